@@ -1,0 +1,1 @@
+"""The front door: commands, file formats, local Kafka and generated traffic."""

@@ -1,0 +1,3 @@
+from access_rater.cli import main
+
+main()

@@ -1,0 +1,64 @@
+"""The `access-rater` command: finds subcommands, and turns errors into exit statuses."""
+
+import importlib
+import pkgutil
+import signal
+from typing import Any
+
+import click
+
+from access_rater import commands
+from rating.errors import ConfigError, OperatingError
+
+
+class _Commands(click.Group):
+    """Imports a command's module only when it is called, so that `rate` never loads Faust."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
+        command: click.Command = module.command
+        command.name = cmd_name
+        for option in command.params:
+            if isinstance(option, click.Option):
+                flag = max(option.opts, key=len).lstrip("-")
+                option.envvar = "ACCESS_RATER_" + flag.replace("-", "_").upper()
+                option.show_envvar = True
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ConfigError as error:
+            raise _exit_with(2, str(error)) from error
+        except OperatingError as error:
+            raise _exit_with(1, str(error)) from error
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            raise _exit_with(1, f"{where}{error.strerror or error}") from error
+
+
+def _exit_with(status: int, message: str) -> click.ClickException:
+    problem = click.ClickException(message)
+    problem.exit_code = status  # type: ignore[misc]
+    return problem
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
+)
+@click.version_option(package_name="access-rater")
+def cli() -> None:
+    """Rate access minutes, queries and line charges, exactly once. Start with `demo`."""
+
+
+def main() -> None:
+    # SIGTERM unwinds like Ctrl-C, so that commands stop their children and remove scratch files.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    cli(prog_name="access-rater")

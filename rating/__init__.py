@@ -1,0 +1,1 @@
+"""The billing rules. Pure: no Kafka, Faust or network."""

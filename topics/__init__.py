@@ -1,0 +1,1 @@
+"""The wire: topic names and settings, connections, and the formats of stored records."""
