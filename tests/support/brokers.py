@@ -1,0 +1,49 @@
+"""Ways for a test to get a real Kafka."""
+
+import os
+from contextlib import closing, contextmanager
+
+import docker
+import pytest
+
+from access_rater.local_kafka import BrokerUnavailable
+from access_rater.local_kafka.cache import cached
+from access_rater.local_kafka.jars import locked_jars
+from access_rater.local_kafka.java import find_java
+
+IMAGE = "confluentinc/cp-kafka:7.9.1"
+
+
+def require_local_kafka():
+    """Skips the test where Java or the jars cannot be had; under CI=true, fails it."""
+    try:
+        find_java()
+        cached(locked_jars())
+    except BrokerUnavailable as error:
+        reason = f"No Kafka broker: {error}"
+        if os.environ.get("CI", "").lower() == "true":
+            pytest.fail(reason, pytrace=False)
+        pytest.skip(reason)
+
+
+def docker_answers():
+    try:
+        with closing(docker.from_env(timeout=3)) as engine:
+            return engine.ping()
+    except (docker.errors.DockerException, OSError):
+        return False
+
+
+@contextmanager
+def container_broker():
+    from testcontainers.community.kafka import KafkaContainer
+
+    container = (
+        KafkaContainer(IMAGE)
+        .with_kraft()
+        .with_env("KAFKA_TRANSACTION_STATE_LOG_NUM_PARTITIONS", "3")
+        .with_env("KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR", "1")
+        .with_env("KAFKA_TRANSACTION_STATE_LOG_MIN_ISR", "1")
+    )
+    with container:
+        yield container.get_bootstrap_server()
