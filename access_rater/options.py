@@ -1,11 +1,20 @@
 """Options that several commands share."""
 
 import functools
+import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
+
+from rating.errors import ConfigError
+from topics.connection import SASL_MECHANISMS, Connection
+
+# Kafka allows 249 characters in a topic's name. The rest are left for the names after the prefix.
+_PREFIX = re.compile(r"[A-Za-z0-9._-]{0,180}")
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 config_option = click.option(
     "--config",
@@ -16,15 +25,82 @@ config_option = click.option(
 )
 
 
+def _legal_prefix(ctx: click.Context, param: click.Parameter, prefix: str) -> str:
+    if not _PREFIX.fullmatch(prefix):
+        raise click.BadParameter("use up to 180 ASCII letters, digits, '.', '_' and '-'.")
+    return prefix
+
+
+_KAFKA_OPTIONS = (
+    click.option(
+        "--broker",
+        default="127.0.0.1:9092",
+        metavar="HOST:PORT",
+        help="A Kafka broker, or several with commas between them.",
+    ),
+    click.option(
+        "--prefix", default="access.", callback=_legal_prefix, help="Starts every topic's name."
+    ),
+    click.option("--tls", is_flag=True, help="Use TLS. --tls-ca and --tls-cert imply it."),
+    click.option("--tls-ca", type=_FILE, help="Authorities to trust (PEM), not the system's."),
+    click.option("--tls-cert", type=_FILE, help="Client certificate (PEM), for mutual TLS."),
+    click.option("--tls-key", type=_FILE, help="Its key (PEM), if not in the same file."),
+    click.option(
+        "--tls-key-password-file",
+        type=_FILE,
+        help="Holds the key's password. Or set ACCESS_RATER_TLS_KEY_PASSWORD.",
+    ),
+    click.option(
+        "--sasl-mechanism",
+        type=click.Choice(SASL_MECHANISMS, case_sensitive=False),
+        help="Log in with SASL.",
+    ),
+    click.option("--sasl-username", metavar="NAME", help="Who logs in."),
+    click.option(
+        "--sasl-password-file",
+        type=_FILE,
+        help="Holds the user's password. Or set ACCESS_RATER_SASL_PASSWORD.",
+    ),
+)
+
+
 def kafka_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options that reach Kafka, and passes them on as `connection` and `prefix`."""
 
-    @click.option("--broker", default="127.0.0.1:9092", metavar="HOST:PORT", help="Kafka brokers.")
-    @click.option("--prefix", default="access.", help="Starts the name of every topic.")
     @functools.wraps(command)
-    def with_connection(*args: Any, broker: str, **options: Any) -> None:
-        from topics.connection import Connection
+    def with_connection(*args: Any, **options: Any) -> None:
+        connection = Connection(
+            servers=options.pop("broker"),
+            tls=options.pop("tls"),
+            tls_ca=options.pop("tls_ca"),
+            tls_cert=options.pop("tls_cert"),
+            tls_key=options.pop("tls_key"),
+            tls_key_password=_secret("tls-key-password", options.pop("tls_key_password_file")),
+            sasl_mechanism=options.pop("sasl_mechanism"),
+            sasl_username=options.pop("sasl_username"),
+            sasl_password=_secret("sasl-password", options.pop("sasl_password_file")),
+        )
+        connection.ssl_context()  # Refuses unusable TLS files before the command does any work.
+        command(*args, connection=connection, **options)
 
-        command(*args, connection=Connection(broker), **options)
+    decorated: Callable[..., None] = with_connection
+    for option in reversed(_KAFKA_OPTIONS):
+        decorated = option(decorated)
+    return decorated
 
-    return with_connection
+
+def _secret(name: str, file: Path | None) -> str | None:
+    """A password from its file or its variable. A flag would show it in the process list."""
+    variable = "ACCESS_RATER_" + name.replace("-", "_").upper()
+    from_environment = os.environ.get(variable) or None
+    if file is None:
+        return from_environment
+    if from_environment:
+        raise ConfigError(f"Both --{name}-file and {variable} are set. Keep one.")
+    try:
+        secret = file.read_text(encoding="utf-8-sig").rstrip("\r\n")
+    except UnicodeDecodeError:
+        raise ConfigError(f"--{name}-file: {file} is not UTF-8 text.") from None
+    if not secret:
+        raise ConfigError(f"--{name}-file: {file} is empty.")
+    return secret

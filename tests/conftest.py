@@ -7,6 +7,7 @@ from hypothesis import settings
 
 from access_rater.local_kafka import LocalKafka
 from tests.support.brokers import container_broker, docker_answers, require_local_kafka
+from tests.support.secure_kafka import running_secure_kafka
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -65,3 +66,11 @@ def local_kafka(tmp_path_factory):
             return clusters.enter_context(LocalKafka(data_dir, nodes=nodes, settings=settings))
 
         yield start
+
+
+@pytest.fixture(scope="session")
+def secure_kafka(tmp_path_factory):
+    """A broker with TLS and SASL listeners. `secure_kafka[mode]` says how to reach each."""
+    require_local_kafka()
+    with running_secure_kafka(tmp_path_factory.mktemp("secure-kafka")) as kafka:
+        yield kafka

@@ -1,6 +1,8 @@
 """Ways for a test to get a real Kafka."""
 
+import gc
 import os
+import warnings
 from contextlib import closing, contextmanager
 
 import docker
@@ -27,6 +29,14 @@ def require_local_kafka():
 
 
 def docker_answers():
+    # The Docker client leaves its socket open when no engine is there.
+    with warnings.catch_warnings(action="ignore", category=ResourceWarning):
+        answered = _ping_docker()
+        gc.collect()
+    return answered
+
+
+def _ping_docker():
     try:
         with closing(docker.from_env(timeout=3)) as engine:
             return engine.ping()
