@@ -46,7 +46,7 @@ class _Commands(click.Group):
 
 def _exit_with(status: int, message: str) -> click.ClickException:
     problem = click.ClickException(message)
-    problem.exit_code = status  # type: ignore[misc]
+    problem.exit_code = status
     return problem
 
 

@@ -1,0 +1,169 @@
+"""The batch step: one outcome for each input. The `rate` command and the worker both call it."""
+
+import logging
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from msgspec import Raw
+
+from rating.calendar import period_of
+from rating.events import TollFreeQuery
+from rating.identity import (
+    MONTH_BYTES,
+    Claim,
+    Memory,
+    Standing,
+    call_key,
+    fingerprint_of,
+    key_of,
+    pack_claim,
+    slot_of,
+)
+from rating.inputs import SKIP_REASONS, Problem, Readable, Reading, Unreadable
+from rating.outcomes import VERSION, Outcome, Rated, Skipped, Suspended
+from rating.rater import Rater
+
+log = logging.getLogger(__name__)
+
+_CLOCK_TOLERANCE = timedelta(days=1)
+_DUPLICATE = Problem("duplicate", "the same event was received before")
+_CONFLICT = Problem("conflict", "an event with this id, office and month has other field values")
+_REPEAT_QUERY = Problem("repeat_query", "a query with this call_id is already charged")
+_CHARGED = Standing.CHARGED.value
+
+
+class Batch:
+    """Collects outcomes, and the claims that must be stored with them. It writes nothing itself.
+
+    `floor` is the last month whose identities have expired, if any has.
+    """
+
+    def __init__(self, memory: Memory, now: datetime, floor: str = "") -> None:
+        self.rated: list[Rated] = []
+        self.skipped: list[Skipped] = []
+        self.suspended: list[Suspended] = []
+        self.claims: dict[bytes, bytes] = {}
+        self.now = now
+        self._memory = memory
+        self._floor = floor
+        self._latest = now + _CLOCK_TOLERANCE
+
+    def rate(self, readings: Sequence[Reading], rater: Rater) -> None:
+        readable = []
+        for reading in readings:
+            if isinstance(reading, Readable):
+                readable.append(reading)
+            else:
+                self.refuse(reading, reading.problem, rater)
+        keys = [key_of(reading) for reading in readable]
+        slots = [slot_of(key) for key in keys]
+        claims, remembered = self.claims, self._memory.get_many(slots)
+
+        for reading, key, slot, stored in zip(readable, keys, slots, remembered, strict=True):
+            stored = claims.get(slot, stored)
+            if self._floor and (expired := self._too_old(reading, key, rater)):
+                self.refuse(reading, expired, rater, key)
+            elif stored is None:
+                self.settle(reading, key, slot, 1, rater)
+            elif (claim := Claim.unpack(stored)).standing is Standing.RELEASED:
+                self.settle(reading, key, slot, claim.revision + 1, rater)
+            else:
+                same = claim.fingerprint == fingerprint_of(reading.fields)
+                self.refuse(reading, _DUPLICATE if same else _CONFLICT, rater, key)
+
+    def settle(
+        self, reading: Readable, key: str, slot: bytes, revision: int, rater: Rater
+    ) -> Outcome:
+        """Gives an event whose identity is free its outcome. A suspended one claims nothing."""
+        result = self.price(reading, key, revision, rater)
+        if isinstance(result, Rated):
+            if isinstance(reading.event, TollFreeQuery) and reading.event.call_id:
+                call = call_key(result.period, reading.event.office, reading.event.call_id)
+                self.claims[slot_of(call)] = slot
+            self.claims[slot] = pack_claim(fingerprint_of(reading.fields), revision, _CHARGED)
+            self.rated.append(result)
+            return result
+        outcome = self.refuse(reading, result, rater, key)
+        if isinstance(outcome, Skipped):
+            outcome.revision, outcome.event = revision, Raw(reading.fields)
+            fingerprint = fingerprint_of(reading.fields)
+            self.claims[slot] = pack_claim(fingerprint, revision, Standing.SKIPPED)
+        return outcome
+
+    def price(self, reading: Readable, key: str, revision: int, rater: Rater) -> Rated | Problem:
+        """What `settle` would decide, with nothing recorded."""
+        if reading.earliest is not None and reading.earliest > self._latest:
+            when = reading.earliest.isoformat()
+            return Problem("future_dated", f"its earliest time, {when}, is over a day from now")
+        try:
+            result = rater.rate(reading, key, revision)
+        except Exception as error:  # One event's bug must not stop its neighbours.
+            log.exception("rating failed at %s", reading.received.origin)
+            return Problem("internal_error", f"rating failed: {error!r}")
+        event = reading.event
+        if isinstance(event, TollFreeQuery) and event.call_id and isinstance(result, Rated):
+            holder = self.stored(slot_of(call_key(result.period, event.office, event.call_id)))
+            if holder and holder != slot_of(key):
+                return _REPEAT_QUERY
+        return result
+
+    def stored(self, slot: bytes) -> bytes | None:
+        return self.claims[slot] if slot in self.claims else self._memory.get_many([slot])[0]
+
+    def refuse(
+        self, reading: Reading, problem: Problem, rater: Rater, key: str | None = None
+    ) -> Skipped | Suspended:
+        received = reading.received
+        if isinstance(reading, Unreadable):
+            event_id, office, at = reading.id, None, None
+        else:
+            event_id, office, at = reading.event.id, reading.event.office, reading.earliest
+        if problem.reason in SKIP_REASONS:
+            skipped = Skipped(
+                v=VERSION,
+                type=reading.type,
+                id=event_id,
+                reason=problem.reason,
+                message=problem.message,
+                key=key,
+                origin=received.origin,
+                attempt=received.attempt,
+            )
+            self.skipped.append(skipped)
+            return skipped
+        suspended = Suspended(
+            v=VERSION,
+            type=reading.type,
+            id=event_id,
+            reason=problem.reason,
+            message=problem.message,
+            key=key,
+            office=office,
+            at=at,
+            suspended_at=self.now,
+            config=rater.config.hash,
+            raw_base64=received.body,
+            raw=_as_text(received.body),
+            size=received.size,
+            from_reader=received.verdict is not None and received.size is None,
+            origin=received.origin,
+            attempt=received.attempt,
+        )
+        self.suspended.append(suspended)
+        return suspended
+
+    def _too_old(self, reading: Readable, key: str, rater: Rater) -> Problem | None:
+        """Identities go by UTC month and queried calls by billing month: both must be held."""
+        if reading.earliest is None:
+            return None
+        month = min(key[:MONTH_BYTES], period_of(rater.day_of(reading.earliest)))
+        if month > self._floor:
+            return None
+        return Problem("too_old", f"its time is in {month}, whose duplicates are no longer known")
+
+
+def _as_text(body: bytes) -> str | None:
+    try:
+        return body.decode()
+    except UnicodeDecodeError:
+        return None

@@ -1,0 +1,194 @@
+"""Reads the company's offices and customers from its TOML file."""
+
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any, get_args
+from zoneinfo import ZoneInfo
+
+from rating.company import (
+    Company,
+    ContractRate,
+    Customer,
+    Factor,
+    FactorReport,
+    Holding,
+    MeetPoint,
+    Office,
+    ProvidedVia,
+    TandemOwner,
+)
+from rating.config.area_codes import STATES
+from rating.config.sections import Reader, Section, day, list_of, money, one_of, text, whole
+from rating.numbers import read_cic
+from rating.tariff import ELEMENTS, Tariff
+
+_ID = re.compile(r"\w[\w .&+-]{0,63}(?<! )")
+_PERCENT = whole(0, 100)
+
+
+def read_company(root: Section, tariff: Tariff, areas: Sequence[str]) -> Company:
+    head = root.table("company")
+    offices = {
+        name.lower(): _office(name, section, areas)
+        for name, section in _by_id(root, "offices").items()
+    }
+    customers: dict[str, Customer] = {}
+    cics: dict[str, list[Holding]] = {}
+    trunk_groups: dict[str, list[Holding]] = {}
+    for name, section in _by_id(root, "customers").items():
+        customers[name.lower()] = _customer(name, section, tariff, offices)
+        _hold(cics, name, section, "cic", _cic)
+        _hold(trunk_groups, name, section, "trunk_group", _label)
+    return Company(
+        name=head.need("name", text),
+        timezone=head.need("timezone", timezone),
+        offices=offices,
+        customers=customers,
+        cics=cics,
+        trunk_groups=trunk_groups,
+        usf_percents=_usf_percents(root.array("usf_factors")),
+        payment_days=head.get("payment_days", whole(0, 365), 30),
+        remember_months=head.get("remember_months", whole(1, 1200), 12),
+    )
+
+
+def timezone(value: Any) -> ZoneInfo:
+    name = text(value)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError) as error:
+        raise ValueError(f'{name!r} is not an IANA zone such as "America/New_York"') from error
+
+
+def _by_id(root: Section, key: str) -> dict[str, Section]:
+    sections, seen = root.named(key), set()
+    for name, section in sections.items():
+        if not _ID.fullmatch(name):
+            raise section.error("", "an id is up to 64 letters, digits, spaces and _.&+-")
+        if name.lower() in seen:
+            raise section.error("", "differs from another id only in letter case")
+        seen.add(name.lower())
+    return sections
+
+
+def _office(name: str, section: Section, areas: Sequence[str]) -> Office:
+    section.allow("state", "area", "zone", "provided_via", "tandem_owner", "transport_miles")
+    return Office(
+        id=name,
+        state=section.need("state", one_of(STATES)),
+        area=section.need("area", one_of(areas)) if areas else section.maybe("area", text),
+        zone=section.maybe("zone", whole(0, 99)),
+        provided_via=section.need("provided_via", one_of(get_args(ProvidedVia))),
+        tandem_owner=section.need("tandem_owner", one_of(get_args(TandemOwner))),
+        transport_miles=section.maybe("transport_miles", whole(0, 9999)),
+    )
+
+
+def _customer(
+    name: str, section: Section, tariff: Tariff, offices: Mapping[str, Office]
+) -> Customer:
+    section.allow(
+        *("name", "billing_account", "cics", "trunk_groups"),
+        *("order_originating_piu", "order_terminating_piu"),
+        *("factors", "contract_rates", "meet_points"),
+    )
+    return Customer(
+        id=name,
+        name=section.get("name", text, name),
+        billing_account=section.maybe("billing_account", _label),
+        ordered={
+            factor: section.need(f"order_{factor}", _PERCENT)
+            for factor in get_args(Factor)
+            if f"order_{factor}" in section.values
+        },
+        reports=_reports(section.array("factors")),
+        contract_rates=_contract_rates(section.array("contract_rates"), tariff),
+        meet_points=_meet_points(section.array("meet_points"), offices),
+    )
+
+
+def _reports(sections: list[Section]) -> tuple[FactorReport, ...]:
+    reports: list[FactorReport] = []
+    for section in sections:
+        section.allow("effective", *get_args(Factor))
+        effective = section.need("effective", day)
+        percents = {f: section.need(f, _PERCENT) for f in get_args(Factor) if f in section.values}
+        if not percents:
+            raise section.error("", "gives none of " + ", ".join(get_args(Factor)))
+        for factor in percents:
+            if any(r.effective == effective and factor in r.percents for r in reports):
+                raise section.error(factor, f"another report effective {effective} gives it too")
+        reports.append(FactorReport(effective, percents))
+    return tuple(sorted(reports, key=lambda report: report.effective, reverse=True))
+
+
+def _contract_rates(sections: list[Section], tariff: Tariff) -> tuple[ContractRate, ...]:
+    elements = {*ELEMENTS, *(part for parts in tariff.parts.values() for part in parts)}
+    rates: list[ContractRate] = []
+    for section in sections:
+        section.allow("element", "rate", "effective", "until")
+        element, dates = section.need("element", one_of(elements)), section.dates()
+        if any(rate.element == element and rate.dates.overlaps(dates) for rate in rates):
+            raise section.error("effective", f"its dates overlap another {element} contract rate")
+        rates.append(ContractRate(element, section.need("rate", money), dates))
+    return tuple(rates)
+
+
+def _meet_points(sections: list[Section], offices: Mapping[str, Office]) -> tuple[MeetPoint, ...]:
+    points: list[MeetPoint] = []
+    for section in sections:
+        section.allow("office", "percent", "effective", "until")
+        office = section.need("office", one_of([office.id for office in offices.values()]))
+        dates = section.dates(required=False)
+        if any(point.office == office and point.dates.overlaps(dates) for point in points):
+            raise section.error("effective", f"its dates overlap another meet point at {office}")
+        points.append(MeetPoint(office, section.need("percent", _exact_percent), dates))
+    return tuple(points)
+
+
+def _hold(
+    holdings: dict[str, list[Holding]], customer: str, section: Section, key: str, read: Reader[str]
+) -> None:
+    """Adds a customer's CICs or trunk groups: each a bare value, or a table with dates."""
+    plural = f"{key}s"
+    items = section.maybe(plural, list_of(lambda v: v if isinstance(v, dict) else {key: v})) or []
+    for item in Section({plural: items}, section.file, section.path).array(plural):
+        value = item.allow(key, "effective", "until").need(key, read)
+        dates = item.dates(required=False)
+        for other in holdings.setdefault(value.lower(), []):
+            if other.dates.overlaps(dates):
+                raise section.error(
+                    plural, f"{value} is also given to {other.customer.upper()} on the same dates"
+                )
+        holdings[value.lower()].append(Holding(customer.lower(), dates))
+
+
+def _usf_percents(sections: list[Section]) -> dict[str, Decimal]:
+    percents = {}
+    for section in sections:
+        quarter = section.allow("quarter", "percent").need("quarter", text).upper()
+        if not re.fullmatch(r"[0-9]{4}-Q[1-4]", quarter):
+            raise section.error("quarter", f'must look like "2026-Q4", not {quarter!r}')
+        if quarter in percents:
+            raise section.error("quarter", f"{quarter} is given twice")
+        percents[quarter] = section.need("percent", _exact_percent)
+    return percents
+
+
+def _exact_percent(value: Any) -> Decimal:
+    percent = money(str(value) if type(value) is int else value)
+    if percent > 100:
+        raise ValueError(f"{percent} is over 100 percent")
+    return percent
+
+
+def _label(value: Any) -> str:
+    return text(str(value) if type(value) is int else value)
+
+
+def _cic(value: Any) -> str:
+    cic = read_cic(_label(value)) or ""
+    if not re.fullmatch(r"[0-9]{4}", cic):
+        raise ValueError(f'{value!r} is not a four-digit code such as "0288"')
+    return cic

@@ -1,0 +1,67 @@
+"""The texts that a configuration is made of, kept so that it can be stored and read again."""
+
+import codecs
+import hashlib
+from collections.abc import Callable, Mapping
+from importlib import resources
+from pathlib import Path
+
+import orjson
+
+from rating.errors import ConfigError
+
+MAX_FILE_BYTES = 4 * 1024 * 1024
+COMPANY_FILE = "company"
+BUILT_IN = "built-in:"
+_DATA = resources.files("rating") / "data"
+
+
+class Files:
+    """Reads each named file once, and remembers it."""
+
+    def __init__(self, fetch: Callable[[str], str]) -> None:
+        self._fetch = fetch
+        self.texts: dict[str, str] = {}
+
+    def read(self, name: str) -> str:
+        if name not in self.texts:
+            self.texts[name] = self._fetch(name)
+        return self.texts[name]
+
+
+def content_hash(texts: Mapping[str, str]) -> str:
+    return hashlib.sha256(orjson.dumps(texts, option=orjson.OPT_SORT_KEYS)).hexdigest()[:16]
+
+
+def built_in_tariffs() -> list[str]:
+    return sorted(file.name.removesuffix(".toml") for file in (_DATA / "tariffs").iterdir())
+
+
+def read_from_disk(company_file: Path, name: str) -> str:
+    """Other files are named relative to the company file."""
+    if name.startswith(BUILT_IN):
+        return _DATA.joinpath(name.removeprefix(BUILT_IN)).read_text(encoding="utf-8")
+    path = company_file if name == COMPANY_FILE else company_file.parent / name
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise ConfigError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise ConfigError(f"{path} is over the limit of {MAX_FILE_BYTES >> 20} MiB")
+    return decode_text(data)
+
+
+def decode_text(data: bytes) -> str:
+    """Text as editors save it: UTF-8, UTF-16 or Windows-1252, with any line ending."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    elif b"\0" in data[:2]:
+        text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
+    else:
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            text = data.decode()
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

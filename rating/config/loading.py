@@ -1,0 +1,92 @@
+"""Puts a configuration together from its files, or from their stored texts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from rating.company import Company
+from rating.config.area_codes import STATES, read_built_in, read_nanpa_report
+from rating.config.company_file import read_company
+from rating.config.files import (
+    BUILT_IN,
+    COMPANY_FILE,
+    Files,
+    built_in_tariffs,
+    content_hash,
+    read_from_disk,
+)
+from rating.config.sections import Section, one_of, text
+from rating.config.tariff_file import read_tariff
+from rating.errors import ConfigError
+from rating.measuring import Measurement
+from rating.tariff import Tariff
+
+
+@dataclass(frozen=True, slots=True)
+class Config:
+    hash: str
+    texts: Mapping[str, str]  # every file that it was read from, built-in ones too
+    company: Company
+    tariff: Tariff
+    measurement: Measurement
+    intrastate_tariffs: Mapping[str, Tariff]
+    area_codes: Mapping[str, str]
+    sources: Mapping[str, Section]  # left to the file readers
+
+
+def load_config(path: Path) -> Config:
+    return _read(Files(partial(read_from_disk, path)), str(path))
+
+
+def restore_config(texts: Mapping[str, str]) -> Config:
+    """The configuration that `texts` was taken from, whatever is built in today."""
+    return _read(Files(texts.__getitem__), "stored configuration")
+
+
+def _read(files: Files, name: str) -> Config:
+    root = Section.parse(files.read(COMPANY_FILE), name).allow(
+        "version", "company", "offices", "customers", "usf_factors", "intrastate_tariffs", "sources"
+    )
+    head = root.table("company").allow(
+        "name", "timezone", "tariff", "area_codes", "payment_days", "remember_months"
+    )
+    tariff = _tariff(files, head, "tariff")
+    if tariff.measurement is None:
+        raise head.error("tariff", f"{tariff.name} has no [measurement], so it cannot time calls")
+    by_state = root.table("intrastate_tariffs").allow(*STATES)
+    intrastate = {state: _tariff(files, by_state, state) for state in by_state.values}
+    if report := head.maybe("area_codes", text):
+        area_codes = read_nanpa_report(_named_file(files, head, "area_codes"), report)
+    else:
+        area_codes = read_built_in(files.read(f"{BUILT_IN}area-codes.toml"))
+    company = read_company(root, tariff, tariff.areas)
+    return Config(
+        hash=content_hash(files.texts),
+        texts=files.texts,
+        company=company,
+        tariff=tariff,
+        measurement=tariff.measurement,
+        intrastate_tariffs=intrastate,
+        area_codes=area_codes,
+        sources=root.named("sources"),
+    )
+
+
+def _tariff(files: Files, section: Section, key: str) -> Tariff:
+    """A name with a dot or a slash in it is a path; any other is built in."""
+    name = section.need(key, text)
+    if any(mark in name for mark in "./\\"):
+        toml = _named_file(files, section, key)
+    else:
+        name = section.need(key, one_of(built_in_tariffs()))
+        toml = files.read(f"{BUILT_IN}tariffs/{name}.toml")
+    return read_tariff(Section.parse(toml, name))
+
+
+def _named_file(files: Files, section: Section, key: str) -> str:
+    name = section.need(key, text)
+    try:
+        return files.read(name)
+    except ConfigError as error:
+        raise section.error(key, str(error)) from error

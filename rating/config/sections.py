@@ -1,0 +1,158 @@
+"""Reads TOML tables so that every mistake is reported with its file and its key."""
+
+import difflib
+import tomllib
+from collections.abc import Callable, Collection, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from rating.calendar import Dates
+from rating.errors import ConfigError
+from rating.money import parse_decimal
+
+T = TypeVar("T")
+S = TypeVar("S", bound=str)
+Reader = Callable[[Any], T]  # raises ValueError, saying what the value should be
+
+FORMAT_VERSION = 1
+
+
+class Section:
+    def __init__(self, values: Mapping[str, Any], file: str, path: str = "") -> None:
+        self.values = values
+        self.file = file
+        self.path = path
+
+    @classmethod
+    def parse(cls, toml: str, file: str) -> "Section":
+        try:
+            root = cls(tomllib.loads(toml), file)
+        except (ValueError, RecursionError) as error:
+            raise ConfigError(f"{file} is not valid TOML: {error}") from error
+        if root.get("version", whole(1, 10**6), FORMAT_VERSION) > FORMAT_VERSION:
+            raise root.error("version", f"this release reads up to {FORMAT_VERSION}: upgrade it")
+        return root
+
+    def error(self, key: str, message: str) -> ConfigError:
+        return ConfigError(f"{self.file}: {self._path_to(key)}: {message}")
+
+    def allow(self, *keys: str) -> "Section":
+        for key in self.values:
+            if key not in keys:
+                raise self.error(key, f"unknown key; {_hint(key, keys)}")
+        return self
+
+    def need(self, key: str, read: Reader[T]) -> T:
+        if key not in self.values:
+            raise self.error(key, "is missing")
+        try:
+            return read(self.values[key])
+        except ValueError as error:
+            raise self.error(key, str(error)) from error
+
+    def get(self, key: str, read: Reader[T], default: T) -> T:
+        return self.need(key, read) if key in self.values else default
+
+    def maybe(self, key: str, read: Reader[T]) -> T | None:
+        return self.need(key, read) if key in self.values else None
+
+    def table(self, key: str) -> "Section":
+        """`[key]`, empty where it is absent."""
+        return Section(self.get(key, _table, {}), self.file, self._path_to(key))
+
+    def named(self, key: str) -> dict[str, "Section"]:
+        """Each `[key.<name>]`."""
+        parent = self.table(key)
+        return {name: parent.table(name) for name in parent.values}
+
+    def array(self, key: str) -> list["Section"]:
+        """Each `[[key]]`. Messages count them from 1."""
+        tables = self.maybe(key, list_of(_table)) or []
+        path = self._path_to(key)
+        return [Section(table, self.file, f"{path}[{n}]") for n, table in enumerate(tables, 1)]
+
+    def dates(self, *, required: bool = True) -> Dates:
+        start = self.need("effective", day) if required else self.get("effective", day, date.min)
+        until = self.get("until", day, date.max)
+        if until < start:
+            raise self.error("until", f"{until} is before effective, {start}")
+        return Dates(start, until)
+
+    def _path_to(self, key: str) -> str:
+        key = key if key.isprintable() else repr(key)
+        return ".".join(filter(None, (self.path, key)))
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"must be text in quotes, not {value!r}")
+    return value.strip()
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"must be true or false, not {value!r}")
+    return value
+
+
+def money(value: Any) -> Decimal:
+    if not isinstance(value, str):
+        raise ValueError(f'must be in quotes, such as "0.0011": {value!r} is not kept exactly')
+    return parse_decimal(value.strip())
+
+
+def day(value: Any) -> date:
+    if isinstance(value, str):
+        try:
+            return date.fromisoformat(value.strip())
+        except ValueError:
+            pass
+    elif isinstance(value, date) and not isinstance(value, datetime):
+        return value
+    raise ValueError(f"must be a date such as 2026-11-01, not {str(value)!r}")
+
+
+def whole(least: int, most: int) -> Reader[int]:
+    def read(value: Any) -> int:
+        if isinstance(value, str) and value.strip().isdecimal():
+            value = int(value)
+        if type(value) is not int or not least <= value <= most:
+            raise ValueError(f"must be a whole number from {least} to {most}, not {value!r}")
+        return value
+
+    return read
+
+
+def one_of(choices: Collection[S]) -> Reader[S]:
+    """Any letter case is taken; the choice's own spelling is returned."""
+
+    def read(value: Any) -> S:
+        wanted = text(value).lower()
+        for choice in choices:
+            if choice.lower() == wanted:
+                return choice
+        raise ValueError(f"{value!r} is unknown; {_hint(wanted, choices)}")
+
+    return read
+
+
+def list_of(read_item: Reader[T]) -> Reader[list[T]]:
+    def read(value: Any) -> list[T]:
+        if not isinstance(value, list):
+            raise ValueError("must be a list, in [brackets]")
+        return [read_item(item) for item in value]
+
+    return read
+
+
+def _table(value: Any) -> Mapping[str, Any]:
+    if not isinstance(value, dict):
+        raise ValueError("must be a table")
+    return value
+
+
+def _hint(word: str, choices: Collection[str]) -> str:
+    if close := difflib.get_close_matches(word, choices, n=1, cutoff=0.75):
+        return f"did you mean {close[0]!r}?"
+    return "choose from " + ", ".join(sorted(choices)) if choices else "there are none to choose"

@@ -1,0 +1,134 @@
+"""Reads a tariff's TOML file."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import product
+from typing import Any, get_args
+
+from rating.company import ProvidedVia
+from rating.config.area_codes import STATES
+from rating.config.sections import Section, flag, list_of, money, one_of, text, whole
+from rating.events import Direction, Routing, Signaling
+from rating.measuring import Measurement
+from rating.money import Direction as RoundingDirection
+from rating.outcomes import Rounding
+from rating.tariff import ELEMENTS, FiledRate, Scope, Tariff
+
+_START_SIGNALS = ("seizure_at", "wink_at", "iam_at", "exit_at", "answer_at")
+_SCOPE_KEYS = ("provided_via", "area", "zone", "states")
+
+
+def read_tariff(root: Section) -> Tariff:
+    root.allow(
+        "version", "tariff", "measurement", "jurisdiction", "rounding", "components", "rates"
+    )
+    head = root.table("tariff").allow("name", "title", "contract_section")
+    jurisdiction = root.table("jurisdiction").allow("default_piu", "split_8yy_queries")
+    rounding = root.table("rounding").allow("quantity", "amount")
+    directions = get_args(RoundingDirection)
+    name = head.need("name", text)
+    parts = _parts(root.table("components"))
+    return Tariff(
+        name=name,
+        title=head.get("title", text, name),
+        measurement=_measurement(root.table("measurement")),
+        rounding=Rounding(
+            rounding.get("quantity", one_of((*directions, "none")), "up"),
+            rounding.get("amount", one_of(directions), "half-up"),
+        ),
+        default_piu=jurisdiction.get("default_piu", whole(0, 100), 50),
+        split_8yy_queries=jurisdiction.get("split_8yy_queries", flag, False),
+        contract_section=head.get("contract_section", text, "contract"),
+        parts=parts,
+        rates=_rates(root.array("rates"), parts),
+    )
+
+
+def _measurement(section: Section) -> Measurement | None:
+    if not section.values:
+        return None
+    section.allow("section", "bill_unanswered", "max_hours", "starts")
+    calls = list(product(get_args(Direction), get_args(Signaling), get_args(Routing)))
+    starts = section.table("starts").allow(*map("-".join, calls))
+    return Measurement(
+        section=section.need("section", text),
+        starts={call: starts.need("-".join(call), one_of(_START_SIGNALS)) for call in calls},
+        bill_unanswered=section.get("bill_unanswered", flag, True),
+        max_hours=section.get("max_hours", whole(1, 24 * 366), 72),
+    )
+
+
+def _parts(section: Section) -> dict[str, tuple[str, ...]]:
+    parts = {}
+    for element in section.allow(*ELEMENTS).values:
+        names = section.need(element, list_of(_component))
+        if not names or len(set(names)) < len(names):
+            raise section.error(element, "must list at least one component, each once")
+        parts[element] = tuple(f"{element}/{name}" for name in names)
+    return parts
+
+
+def _component(value: Any) -> str:
+    if not re.fullmatch(r"[a-z0-9-]{1,40}", name := text(value)):
+        raise ValueError(f"{name!r} must be lower-case letters, digits and hyphens")
+    return name
+
+
+def _rates(tables: list[Section], parts: dict[str, tuple[str, ...]]) -> dict[str, list[FiledRate]]:
+    rates: dict[str, list[FiledRate]] = {}
+    for table in tables:
+        table.allow(
+            *("section", "effective", "until", "elements", "component", "per_mile", "rate", "rows"),
+            *_SCOPE_KEYS,
+        )
+        component = table.maybe("component", _component)
+        columns = []
+        for element in table.need("elements", list_of(one_of(ELEMENTS))):
+            part = f"{element}/{component}" if component else element
+            if part not in parts.get(element, (element,)):
+                raise table.error("component", f"must be one that components.{element} lists")
+            columns.append(part)
+        section, dates = table.need("section", text), table.dates()
+        per_mile = table.get("per_mile", flag, False)
+        for row, scope, cells in _rows(table, len(columns)):
+            for part, rate in zip(columns, cells, strict=True):
+                if rate is None:
+                    continue
+                for other in rates.setdefault(part, []):
+                    if dates.overlaps(other.dates) and scope.overlaps(other.scope):
+                        raise row.error(
+                            "",
+                            f"its {part} rate overlaps the one of section {other.section} "
+                            f"effective {other.dates.effective}: end the earlier with `until`",
+                        )
+                rates[part].append(FiledRate(rate, per_mile, section, dates, scope))
+    return rates
+
+
+def _rows(table: Section, width: int) -> Iterator[tuple[Section, Scope, list[Decimal | None]]]:
+    """A table has one `rate` for all its elements, or `rows` with a cell for each."""
+    scope = _scope(table, Scope())
+    if ("rate" in table.values) == ("rows" in table.values):
+        raise table.error("rate", "give either rate or rows")
+    if "rate" in table.values:
+        yield table, scope, [table.need("rate", money)] * width
+    for row in table.array("rows"):
+        cells = row.allow("rates", *_SCOPE_KEYS).need("rates", list_of(_cell))
+        if len(cells) != width:
+            raise row.error("rates", f"has {len(cells)} cells for {width} elements")
+        yield row, _scope(row, scope), cells
+
+
+def _cell(value: Any) -> Decimal | None:
+    return None if value == "" else money(value)
+
+
+def _scope(section: Section, outer: Scope) -> Scope:
+    states = section.maybe("states", list_of(one_of(STATES)))
+    return Scope(
+        provided_via=section.get("provided_via", one_of(get_args(ProvidedVia)), outer.provided_via),
+        area=section.get("area", text, outer.area),
+        zone=section.get("zone", whole(0, 99), outer.zone),
+        states=outer.states if states is None else frozenset(states),
+    )

@@ -1,0 +1,63 @@
+"""What makes two events the same one, and what is remembered of each."""
+
+import struct
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+from xxhash import xxh3_64_digest, xxh3_128_digest
+
+from rating.inputs import Readable
+
+MONTH_BYTES = len("2026-11")
+_NO_MONTH = "undated"
+_CLAIM = struct.Struct(">8sIB")
+
+
+class Standing(IntEnum):
+    CHARGED = 0
+    SKIPPED = 1
+    VOID = 2
+    RELEASED = 3  # suspended by a correction: free to be claimed, at the next revision
+
+
+class Claim(NamedTuple):
+    fingerprint: bytes
+    revision: int
+    standing: Standing
+
+    @classmethod
+    def unpack(cls, stored: bytes) -> "Claim":
+        fingerprint, revision, standing = _CLAIM.unpack(stored)
+        return cls(fingerprint, revision, Standing(standing))
+
+
+pack_claim = _CLAIM.pack
+
+
+class Memory(Protocol):
+    """The claims made by earlier batches."""
+
+    def get_many(self, keys: Sequence[bytes]) -> Sequence[bytes | None]: ...
+
+
+def key_of(reading: Readable) -> str:
+    """`2026-11/cdr/office/id`: the UTC month of the earliest time, so no setting changes it."""
+    event, earliest = reading.event, reading.earliest
+    month = _NO_MONTH if earliest is None else f"{earliest.year}-{earliest.month:02d}"
+    return f"{month}/{reading.type}/{event.office}/{event.id}".lower()
+
+
+def call_key(period: str, office: str, call_id: str) -> str:
+    """The key of the one toll-free query that a call may be charged (FCC 20-143)."""
+    return f"{period}/queried-call/{office}/{call_id}".lower()
+
+
+def slot_of(key: str) -> bytes:
+    """Where a key's claim is stored: under its month, so that a month can be dropped whole."""
+    encoded = key.encode()
+    return encoded[:MONTH_BYTES] + xxh3_128_digest(encoded)
+
+
+def fingerprint_of(fields: bytes) -> bytes:
+    return xxh3_64_digest(fields.lower())

@@ -1,0 +1,47 @@
+"""Exact decimal text, and the only place where anything is rounded."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+Direction = Literal["up", "half-up", "down"]
+CENTS = 2
+TRACE_PLACES = 10
+_PLAIN_DECIMAL = re.compile(r"[0-9]{1,9}(\.[0-9]{1,12})?|\.[0-9]{1,12}")
+
+
+def parse_decimal(text: str) -> Decimal:
+    """A rate or amount as filed: digits and a point, with no sign or exponent."""
+    if not _PLAIN_DECIMAL.fullmatch(text):
+        raise ValueError(f'{text!r} is not a plain decimal such as "0.0011"')
+    return Decimal(text)
+
+
+def plain(value: Decimal) -> str:
+    """Decimal text that never has an exponent or a negative zero."""
+    return f"{value or abs(value):f}"
+
+
+def shortest(value: Decimal) -> str:
+    """One spelling for each value: 0.00110 is 0.0011."""
+    text = plain(value)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def negated(text: str) -> str:
+    return plain(Decimal(text).copy_negate())
+
+
+def rounded(value: Fraction, places: int, direction: Direction = "half-up") -> Decimal:
+    """Rounds the size of a value, so that a credit mirrors the charge that it undoes."""
+    whole, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
+    if rest and (direction == "up" or (direction == "half-up" and 2 * rest >= value.denominator)):
+        whole += 1
+    return Decimal(f"{-whole if value < 0 else whole}E-{places}")
+
+
+def trace_amount(numerator: int, denominator: int) -> str:
+    """A rated record's own amount: a fraction that is not negative, half up at 10 decimals."""
+    whole, part = divmod((numerator * 20_000_000_000 + denominator) // (2 * denominator), 10**10)
+    return f"{whole}.{part:010d}"

@@ -1,0 +1,39 @@
+"""Telephone numbers and carrier codes: one reading of each, however it was written."""
+
+import re
+
+TOLL_FREE_CODES = frozenset({"800", "822", "833", "844", "855", "866", "877", "888"})
+
+_PUNCTUATION = re.compile(r"[\s().\-/#\u2010-\u2015]")
+_URI = re.compile(r"(?:sips?|tel):([^@;>]*)", re.IGNORECASE)
+_DIALLED = re.compile(
+    r"""(?:101[0-9]{4})?                                  # carrier access code
+        (?: (?:\+1|0111|[01])? (?P<national>[2-9][0-9]{9})
+          | (?:\+|011) (?P<foreign>[2-9][0-9]{6,14}) )""",
+    re.VERBOSE,
+)
+
+
+def read_number(text: str) -> str | None:
+    """Ten digits in North America, `+` and digits abroad. Anything else is kept, unpunctuated."""
+    if len(text) == 10 and text.isdigit():
+        return text
+    dialled = _DIALLED.fullmatch(text)
+    if dialled is None:
+        if ":" in text and (uri := _URI.search(text)):
+            text = uri[1]
+        text = _PUNCTUATION.sub("", text)
+        dialled = _DIALLED.fullmatch(text)
+        if dialled is None:
+            return text or None
+    return dialled["national"] or "+" + dialled["foreign"]
+
+
+def is_toll_free(number: str | None) -> bool:
+    return number is not None and number[:3] in TOLL_FREE_CODES and len(number) == 10
+
+
+def read_cic(text: str) -> str | None:
+    """A carrier identification code has four digits: 288 is 0288."""
+    text = text.strip()
+    return text.lstrip("0").zfill(4) if text.isdigit() else text or None

@@ -1,0 +1,150 @@
+"""What one element costs one customer at one office on one day. No rate is ever guessed."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from rating.calendar import Dates, period_of
+from rating.company import Customer, Factor, Office
+from rating.config import Config
+from rating.inputs import Problem
+from rating.jurisdiction import split
+from rating.money import plain, shortest
+from rating.outcomes import Jurisdiction, Rounding
+from rating.tariff import MINUTE_ELEMENTS, Tariff
+from rating.totals import UNITS_PER_BILLED
+
+
+@dataclass(frozen=True, slots=True)
+class Price:
+    """The rate of one total line, and how it was reached."""
+
+    element: str
+    rate: Decimal
+    section: str
+    dates: Dates
+    stated_rate: Decimal
+    by_contract: bool = False
+    miles: int | None = None
+    meet_point_percent: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Quote:
+    """All that a charge needs but its quantity, so that it is worked out once for many events."""
+
+    office: str
+    customer: str
+    day: date
+    period: str
+    element: str
+    unit: str
+    rate: str
+    section: str
+    piu: int
+    pvu: int
+    piu_source: str
+    pvu_source: str
+    prices: tuple[Price, ...]
+    intrastate_prices: tuple[Price, ...]
+    # For each total line: element, jurisdiction, rate, its part of the event, rounding.
+    lines: tuple[tuple[str, Jurisdiction, str | None, Decimal, Rounding | None], ...]
+    dollars_per_unit: tuple[int, int]
+
+
+def quote(
+    config: Config,
+    office: Office,
+    customer: Customer,
+    element: str,
+    day: date,
+    interstate: bool | None,
+) -> Quote | Problem:
+    """`interstate` is what call detail says, or None where the customer's PIU has to decide."""
+    tariff = config.tariff
+    timed = element in MINUTE_ELEMENTS
+    if interstate is None:
+        factor: Factor = "terminating_piu" if element.startswith("term-") else "originating_piu"
+        piu, piu_source = customer.factor(factor, day, tariff.default_piu)
+    else:
+        piu, piu_source = (100 if interstate else 0), "call detail"
+    pvu, pvu_source = customer.factor("pvu", day, 0) if timed else (0, "the default")
+    parts = split(piu, pvu)
+
+    prices = _prices(tariff, office, customer, element, day, contracts=True)
+    if isinstance(prices, Problem):
+        return prices
+    state_tariff = config.intrastate_tariffs.get(office.state)
+    state_prices: tuple[Price, ...] | Problem = ()
+    if state_tariff and "intrastate" in parts:
+        state_prices = _prices(state_tariff, office, customer, element, day, contracts=False)
+    if isinstance(state_prices, Problem):
+        return state_prices
+
+    lines: list[tuple[str, Jurisdiction, str | None, Decimal, Rounding | None]] = []
+    for jurisdiction, part in parts.items():
+        in_state = jurisdiction == "intrastate"
+        rules = (state_tariff or tariff) if in_state else tariff
+        rounding = None if rules.rounding == Rounding() else rules.rounding
+        for price in state_prices if in_state else prices:
+            lines.append((price.element, jurisdiction, plain(price.rate), part, rounding))
+        if in_state and not state_prices:
+            lines.append((element, jurisdiction, None, part, rounding))
+
+    unit = "ms" if timed else "query"
+    dollars = sum(Fraction(rate) * Fraction(part) for _, _, rate, part, _ in lines if rate)
+    return Quote(
+        office=office.id,
+        customer=customer.id,
+        day=day,
+        period=period_of(day),
+        element=element,
+        unit=unit,
+        rate=plain(sum((price.rate for price in prices), Decimal())),
+        section=", ".join(dict.fromkeys(price.section for price in prices)),
+        piu=piu,
+        pvu=pvu,
+        piu_source=piu_source,
+        pvu_source=pvu_source,
+        prices=prices,
+        intrastate_prices=state_prices,
+        lines=tuple(lines),
+        dollars_per_unit=Fraction(dollars, UNITS_PER_BILLED[unit]).as_integer_ratio(),
+    )
+
+
+def _prices(
+    tariff: Tariff, office: Office, customer: Customer, element: str, day: date, *, contracts: bool
+) -> tuple[Price, ...] | Problem:
+    """A contract for the whole element replaces all its components; one for a component, that."""
+    whole_contract = contracts and customer.contract_rate(element, day)
+    meet_point = customer.meet_point(office.id, day) if element in MINUTE_ELEMENTS else None
+    percent = meet_point.percent if meet_point else None
+    prices = []
+    for part in (element,) if whole_contract else tariff.parts_of(element):
+        contract = customer.contract_rate(part, day) if contracts else None
+        filed = None if contract else tariff.filed_rate(part, office, day)
+        miles = None
+        if contract:
+            stated, section, dates = contract.rate, tariff.contract_section, contract.dates
+        elif filed:
+            stated, section, dates = filed.rate, filed.section, filed.dates
+            if filed.per_mile and (miles := office.transport_miles) is None:
+                message = f"{part} is per mile, and office {office.id} has no transport_miles"
+                return Problem("no_rate", message)
+        else:
+            return _no_rate(tariff, part, office, day)
+        rate = stated if miles is None else stated * miles
+        if percent is not None:
+            rate = Decimal(shortest(rate * percent / 100))
+        prices.append(Price(part, rate, section, dates, stated, bool(contract), miles, percent))
+    return tuple(prices)
+
+
+def _no_rate(tariff: Tariff, part: str, office: Office, day: date) -> Problem:
+    zone = None if office.zone is None else f"zone {office.zone}"
+    where = ", ".join(filter(None, (office.provided_via, office.area, zone, office.state)))
+    return Problem(
+        "no_rate", f"{tariff.name} has no {part} rate for office {office.id} ({where}) on {day}"
+    )

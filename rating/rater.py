@@ -1,0 +1,112 @@
+"""Rates one usage event under one configuration. It knows nothing of duplicates."""
+
+from datetime import date, datetime
+
+from msgspec import Raw
+
+from rating.company import Office
+from rating.config import Config
+from rating.elements import call_element, lnp_element
+from rating.events import Call, LnpQuery, Usage
+from rating.inputs import Problem, Readable
+from rating.jurisdiction import far_end
+from rating.measuring import measure
+from rating.money import trace_amount
+from rating.outcomes import VERSION, Rated, Share
+from rating.prices import Quote, quote
+
+_MAX_QUOTES = 20_000
+
+
+class Rater:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self._company = config.company
+        self._quotes: dict[tuple[object, ...], Quote | Problem] = {}
+
+    def rate(self, reading: Readable, key: str, revision: int = 1) -> Rated | Problem:
+        event, config = reading.event, self.config
+        office = self._company.office_of(event)
+        if isinstance(office, Problem):
+            return office
+
+        duration_ms = signals = far = None
+        interstate: bool | None
+        if isinstance(event, Call):
+            measured = measure(event, config.measurement)
+            if isinstance(measured, Problem):
+                return measured
+            at, duration_ms, signals = measured.start, measured.duration_ms, measured.signals
+            element = call_element(event, office)
+            far = far_end(event, config.area_codes)
+            interstate = None if far is None else far[1] != office.state
+        elif isinstance(event, LnpQuery):
+            applies = lnp_element(event)
+            if isinstance(applies, Problem):
+                return applies
+            at, element, interstate = event.at, applies, True
+        else:
+            at, element = event.at, "8yy-query"
+            interstate = None if config.tariff.split_8yy_queries else True
+
+        terms = self.quote(event, office, element, self.day_of(at), interstate)
+        if isinstance(terms, Problem):
+            return terms
+        quantity = 1 if duration_ms is None else duration_ms
+        unit = terms.unit
+        numerator, denominator = terms.dollars_per_unit
+        shares = []
+        if quantity:
+            for name, jurisdiction, rate, part, rounding in terms.lines:
+                shares.append(Share(name, jurisdiction, rate, part * quantity, unit, rounding))
+        received = reading.received
+        rated = Rated(
+            v=VERSION,
+            key=key,
+            revision=revision,
+            entry="charge",
+            type=reading.type,
+            id=event.id,
+            office=terms.office,
+            customer=terms.customer,
+            period=terms.period,
+            day=terms.day,
+            at=at,
+            element=element,
+            rate=terms.rate,
+            amount=trace_amount(quantity * numerator, denominator),
+            tariff=config.tariff.name,
+            section=terms.section,
+            config=config.hash,
+            duration_ms=duration_ms,
+            signals=signals,
+            far_end=far,
+            shares=shares,
+            event=Raw(reading.fields),
+            origin=received.origin,
+            attempt=received.attempt,
+        )
+        if signals or interstate is None:
+            rated.decided_by = "factor" if interstate is None else "call-detail"
+            rated.piu, rated.pvu = terms.piu, terms.pvu
+        return rated
+
+    def day_of(self, at: datetime) -> date:
+        """The billing date: it picks the month, the rate and the factors."""
+        return at.astimezone(self._company.timezone).date()
+
+    def quote(
+        self, event: Usage, office: Office, element: str, day: date, interstate: bool | None
+    ) -> Quote | Problem:
+        key = (office.id, event.customer, event.cic, event.trunk_group, element, day, interstate)
+        known = self._quotes.get(key)
+        if known is None:
+            if len(self._quotes) >= _MAX_QUOTES:
+                self._quotes.clear()
+            customer = self._company.customer_of(event, day)
+            known = self._quotes[key] = (
+                customer
+                if isinstance(customer, Problem)
+                else quote(self.config, office, customer, element, day, interstate)
+            )
+        return known

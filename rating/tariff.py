@@ -1,0 +1,90 @@
+"""A tariff's usage rules and rates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from rating.calendar import Dates
+from rating.company import Office
+from rating.measuring import Measurement
+from rating.outcomes import Rounding
+
+MINUTE_ELEMENTS = (
+    "orig-tandem",
+    "orig-direct",
+    "orig-8yy-tandem",
+    "orig-8yy-direct",
+    "term-tandem-third-party",
+    "term-tandem-end-office",
+    "term-direct-third-party",
+    "term-direct-end-office",
+)
+QUERY_ELEMENTS = ("8yy-query", "lnp-query-tandem", "lnp-query-end-office")
+ELEMENTS = MINUTE_ELEMENTS + QUERY_ELEMENTS
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    """The offices that a rate applies to. None stands for any."""
+
+    provided_via: str | None = None
+    area: str | None = None
+    zone: int | None = None
+    states: frozenset[str] | None = None
+
+    def covers(self, office: Office) -> bool:
+        return (
+            self.area in (None, office.area)
+            and self.zone in (None, office.zone)
+            and self.provided_via in (None, office.provided_via)
+            and (self.states is None or office.state in self.states)
+        )
+
+    def overlaps(self, other: "Scope") -> bool:
+        pairs = (
+            (self.area, other.area),
+            (self.zone, other.zone),
+            (self.provided_via, other.provided_via),
+        )
+        return all(a is None or b is None or a == b for a, b in pairs) and (
+            self.states is None or other.states is None or bool(self.states & other.states)
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class FiledRate:
+    """One cell of a rate table."""
+
+    rate: Decimal
+    per_mile: bool
+    section: str
+    dates: Dates
+    scope: Scope
+
+
+@dataclass(frozen=True, slots=True)
+class Tariff:
+    name: str
+    title: str
+    measurement: Measurement | None  # a tariff that only prices, or only covers lines, has none
+    rounding: Rounding
+    default_piu: int
+    split_8yy_queries: bool
+    contract_section: str
+    parts: Mapping[str, tuple[str, ...]]  # where an element is billed as `element/component`s
+    rates: Mapping[str, list[FiledRate]]
+
+    def parts_of(self, element: str) -> tuple[str, ...]:
+        """The total lines' elements: the element itself where its rate is composite."""
+        return self.parts.get(element, (element,))
+
+    def filed_rate(self, part: str, office: Office, day: date) -> FiledRate | None:
+        cells = self.rates.get(part, ())
+        return next((c for c in cells if c.scope.covers(office) and c.dates.covers(day)), None)
+
+    @property
+    def areas(self) -> list[str]:
+        return sorted(
+            {c.scope.area for cells in self.rates.values() for c in cells if c.scope.area}
+        )

@@ -1,0 +1,151 @@
+"""Monthly totals (Fusion 5.1): exact sums, rounded once."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from msgspec import Struct
+
+from rating.money import CENTS, plain, rounded, shortest
+from rating.outcomes import VERSION, Jurisdiction, Rated, Rounding
+
+# How many of a share's units make the unit that a rate is filed in.
+UNITS_PER_BILLED = {"ms": 60_000, "query": 1}
+_DEFAULT_ROUNDING = Rounding()
+_UNROUNDED_PLACES = 6
+
+
+class Sum(Struct, array_like=True, gc=False):
+    """The exact quantity of one total line, and what statements have billed of it so far."""
+
+    element: str
+    jurisdiction: Jurisdiction
+    rate: str | None
+    unit: str
+    rounding: Rounding | None
+    exact: Decimal
+    billed_quantity: Decimal = Decimal(0)
+    billed_amount: Decimal = Decimal(0)
+
+    @property
+    def name(self) -> tuple[str, str, str]:
+        """What tells it from the other lines of its sheet. Rates compare as numbers."""
+        rate = "" if self.rate is None else shortest(Decimal(self.rate))
+        return self.element, self.jurisdiction, rate
+
+
+class Sheet(Struct, array_like=True, gc=False):
+    """The total lines of one customer, month and office; or what one batch adds to them."""
+
+    customer: str
+    period: str
+    office: str | None
+    sums: list[Sum]
+
+
+class TotalLine(Struct, kw_only=True, gc=False):
+    v: int = VERSION
+    customer: str
+    period: str
+    office: str | None
+    element: str
+    jurisdiction: Jurisdiction
+    rate: str | None
+    quantity: int | str  # text where it is not whole
+    amount: str | None
+    exact_quantity: str
+    unit: str
+    rounding: Rounding
+
+    @property
+    def name(self) -> tuple[str, str, str, str, str, str]:
+        rate = "" if self.rate is None else shortest(Decimal(self.rate))
+        return self.customer, self.period, self.office or "", self.element, self.jurisdiction, rate
+
+
+def sum_shares(records: Iterable[Rated]) -> list[Sheet]:
+    sheets: dict[tuple[str, str, str | None], Sheet] = {}
+    sums: dict[tuple[object, ...], Sum] = {}
+    for record in records:
+        customer, period, office = record.customer, record.period, record.office
+        for share in record.shares:
+            key = (customer, period, office, share.element, share.jurisdiction, share.rate)
+            line = sums.get(key)
+            if line is None:
+                line = sums[key] = Sum(
+                    share.element, share.jurisdiction, share.rate, share.unit, None, Decimal(0)
+                )
+                if (sheet := sheets.get(key[:3])) is None:
+                    sheet = sheets[key[:3]] = Sheet(customer, period, office, [])
+                sheet.sums.append(line)
+            line.exact += share.quantity
+            line.rounding = share.rounding
+    return list(sheets.values())
+
+
+def add(sheet: Sheet, more: Iterable[Sum]) -> list[Sum]:
+    """Adds partial sums to a sheet, and returns the lines that they touched."""
+    lines = {line.name: line for line in sheet.sums}
+    touched = {}
+    for part in more:
+        name = part.name
+        if (line := lines.get(name)) is None:
+            line = Sum(part.element, part.jurisdiction, part.rate, part.unit, None, Decimal(0))
+            lines[name] = line
+            sheet.sums.append(line)
+        line.exact += part.exact
+        line.rounding = part.rounding
+        touched[name] = line
+    return list(touched.values())
+
+
+def billable(line: Sum) -> tuple[Decimal, Decimal | None]:
+    """A line's quantity and amount: made whole once, priced, then rounded to the cent."""
+    rounding = line.rounding or _DEFAULT_ROUNDING
+    exact = Fraction(line.exact) / UNITS_PER_BILLED[line.unit]
+    if rounding.quantity == "none":
+        quantity = rounded(exact, _UNROUNDED_PLACES)
+    else:
+        quantity = rounded(exact, 0, rounding.quantity)
+        exact = Fraction(quantity)
+    if line.rate is None:
+        return quantity, None
+    return quantity, rounded(exact * Fraction(Decimal(line.rate)), CENTS, rounding.amount)
+
+
+def shown_quantity(quantity: Decimal) -> int | str:
+    whole = int(quantity)
+    return whole if whole == quantity else shortest(quantity)
+
+
+def total_line(sheet: Sheet, line: Sum) -> TotalLine:
+    quantity, amount = billable(line)
+    return TotalLine(
+        customer=sheet.customer,
+        period=sheet.period,
+        office=sheet.office,
+        element=line.element,
+        jurisdiction=line.jurisdiction,
+        rate=line.rate,
+        quantity=shown_quantity(quantity),
+        amount=None if amount is None else plain(amount),
+        exact_quantity=shortest(line.exact),
+        unit=line.unit,
+        rounding=line.rounding or _DEFAULT_ROUNDING,
+    )
+
+
+class Totals:
+    """All sheets, in memory."""
+
+    def __init__(self) -> None:
+        self.sheets: dict[tuple[str, str, str | None], Sheet] = {}
+
+    def add(self, parts: Iterable[Sheet]) -> None:
+        for part in parts:
+            key = (part.customer, part.period, part.office)
+            add(self.sheets.setdefault(key, Sheet(*key, [])), part.sums)
+
+    def lines(self) -> list[TotalLine]:
+        lines = (total_line(sheet, line) for sheet in self.sheets.values() for line in sheet.sums)
+        return sorted(lines, key=lambda line: line.name)

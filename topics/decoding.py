@@ -1,0 +1,114 @@
+"""Turns an input record into an event in its one spelling, or says why it cannot."""
+
+import logging
+import re
+from datetime import UTC, datetime
+from operator import attrgetter
+
+import msgspec
+
+from rating.events import CALL_TIMES, EVENT_TYPES, Call, Event, LnpQuery, TollFreeQuery
+from rating.inputs import Problem, Readable, Reading, Received, Unreadable
+from rating.numbers import read_cic, read_number
+from topics.fields import Malformed, build, field_name, find_text, in_utc, parse_object
+
+log = logging.getLogger(__name__)
+
+_SHAPES: dict[str, type[Event]] = {
+    "cdr": Call,
+    "lnp-query": LnpQuery,
+    "toll-free-query": TollFreeQuery,
+}
+_TYPES = {shape: name for name, shape in _SHAPES.items()}
+_DECODERS = {name: msgspec.json.Decoder(shape).decode for name, shape in _SHAPES.items()}
+_DECODERS[""] = msgspec.json.Decoder(Event).decode
+_encode = msgspec.json.Encoder().encode
+_call_times = attrgetter(*CALL_TIMES)
+# msgspec rounds a seventh decimal, which could carry into the milliseconds.
+_WOULD_CARRY = re.compile(rb"\.\d{3}999[5-9]")
+
+
+def read(received: Received) -> Reading:
+    """Never raises. A clean record is decoded in one call; any other is read field by field."""
+    if received.verdict is not None:
+        return Unreadable(received, received.type or None, None, received.verdict)
+    body = received.body
+    try:
+        if not _WOULD_CARRY.search(body):
+            return _readable(received, _DECODERS[received.type](body))
+    except (ValueError, KeyError, RecursionError, msgspec.DecodeError):
+        pass
+    return _read_with_care(received)
+
+
+def type_in(document: dict[str, object]) -> str:
+    """The type that an event in a file declares."""
+    given = find_text(document, "type")
+    if not given:
+        raise Malformed("type is missing")
+    name = field_name(given).replace("_", "-")
+    if name not in EVENT_TYPES:
+        raise Malformed(f"type must be one of {', '.join(EVENT_TYPES)}: {given!r}")
+    return name
+
+
+def _read_with_care(received: Received) -> Reading:
+    kind, event_id = received.type or None, None
+    try:
+        document = parse_object(received.body)
+        event_id = find_text(document, "id") or None
+        kind = kind or type_in(document)
+        if kind in _SHAPES:
+            return _readable(received, build(_SHAPES[kind], document))
+        problem = Problem("no_rules", f"this release has no rules for events of type {kind}")
+    except Malformed as error:
+        problem = Problem("malformed", str(error))
+    except Exception as error:  # One event's bug must not stop its neighbours.
+        log.exception("reading failed at %s", received.origin)
+        problem = Problem("internal_error", f"reading failed: {error!r}")
+    return Unreadable(received, kind, event_id, problem)
+
+
+def _readable(received: Received, event: Event) -> Readable:
+    """Gives each value of a freshly decoded event its one spelling."""
+    event.id, event.office = event.id.strip(), event.office.strip()
+    if not event.id or not event.office:
+        raise Malformed(f"{'office' if event.id else 'id'} is missing")
+    if event.customer is not None:
+        event.customer = event.customer.strip() or None
+    if event.cic is not None:
+        event.cic = read_cic(event.cic)
+    if event.trunk_group is not None:
+        event.trunk_group = event.trunk_group.strip() or None
+    if event.called_number is not None:
+        event.called_number = read_number(event.called_number)
+
+    earliest: datetime | None
+    if isinstance(event, Call):
+        earliest = _tidy_call(event)
+    else:
+        earliest = event.at = in_utc(event.at)
+        if isinstance(event, TollFreeQuery) and event.call_id is not None:
+            event.call_id = event.call_id.strip() or None
+    return Readable(received, _TYPES[type(event)], event, _encode(event), earliest)
+
+
+def _tidy_call(call: Call) -> datetime | None:
+    """Returns the call's earliest time."""
+    if call.calling_number is not None:
+        call.calling_number = read_number(call.calling_number)
+    if call.charge_number is not None:
+        call.charge_number = read_number(call.charge_number)
+    if call.routing_number is not None:
+        call.routing_number = read_number(call.routing_number)
+    if call.jip is not None:
+        call.jip = read_number(call.jip)
+    earliest = None
+    for name, at in zip(CALL_TIMES, _call_times(call), strict=True):
+        if at is not None:
+            if at.tzinfo is not UTC or at.microsecond % 1000 or not 1970 <= at.year < 9000:
+                at = in_utc(at)
+                setattr(call, name, at)
+            if earliest is None or at < earliest:
+                earliest = at
+    return earliest

@@ -1,0 +1,207 @@
+"""Reads JSON as senders really write it: any letter case, numbers as text, stray bytes."""
+
+import codecs
+import json
+import re
+from collections.abc import Callable, Mapping
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from functools import cache, partial
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import inspect
+
+from rating.events import MAX_INTEGER, MAX_TEXT_LENGTH
+
+S = TypeVar("S", bound=msgspec.Struct)
+
+_YEARS = range(1970, 9000)
+_DECODER = msgspec.json.Decoder(float_hook=Decimal)
+_STRING_OR_NAN = re.compile(
+    r'("(?:[^"\\]|\\.)*+(?:"|\\?\Z))|[-+]?(?:nan|inf(?:inity)?)', re.I | re.S
+)
+_TIME = re.compile(
+    r"(\d{4}-\d\d-\d\d)[Tt _](\d\d:\d\d):(\d\d)(?:[.,](\d{1,3})\d*)? ?([Zz]|[-+]\d\d(?::?\d\d)?)",
+    re.ASCII,
+)
+_NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2})?", re.ASCII)
+_TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(
+    ("false", "f", "no", "n", "0"), False
+)
+
+
+class Malformed(ValueError):
+    """The message names the field."""
+
+
+def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return bytes(error.object[error.start : error.end]).decode("latin-1"), error.end
+
+
+codecs.register_error("latin-1-fallback", _as_latin_1)
+
+
+def parse_object(body: bytes) -> dict[str, Any]:
+    """One JSON object. Fractions are Decimals, and a bare `nan` or `inf` is Decimal NaN."""
+    try:
+        try:
+            document = _DECODER.decode(body)
+        except (msgspec.DecodeError, UnicodeDecodeError):
+            text = body.decode("utf-8-sig", "latin-1-fallback")
+            text = _STRING_OR_NAN.sub(lambda found: found[1] or "NaN", text)
+            document = json.loads(text, parse_float=Decimal, parse_constant=Decimal, strict=False)
+    except RecursionError:
+        raise Malformed("the record is nested too deeply") from None
+    except (ValueError, ArithmeticError) as error:
+        raise Malformed(f"the record is not JSON: {error}") from None
+    if not isinstance(document, dict):
+        raise Malformed("the record is not a JSON object")
+    return document
+
+
+def field_name(name: str) -> str:
+    return name.strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def find_text(document: Mapping[str, Any], field: str) -> str | None:
+    """One field of an event that may be broken elsewhere."""
+    for name, value in document.items():
+        if field_name(name) == field and value is not None:
+            try:
+                return _text(value)
+            except ValueError:
+                return None
+    return None
+
+
+def build(shape: type[S], document: Mapping[str, Any]) -> S:
+    """Reads each field that `shape` declares, by its type. Null and "" mean absent."""
+    readers, required = _readers(shape)
+    values: dict[str, Any] = {}
+    for name, given in document.items():
+        if name not in readers and (name := field_name(name)) not in readers:
+            continue
+        if given is None or (isinstance(given, str) and not (given := given.strip())):
+            continue
+        try:
+            value = readers[name](given)
+        except ValueError as error:
+            raise Malformed(f"{name} {error}: {_shown(given)}") from None
+        if value is not None and values.setdefault(name, value) != value:
+            raise Malformed(f"{name} is given twice, with different values")
+    for name in required:
+        if name not in values:
+            raise Malformed(f"{name} is missing")
+    return shape(**values)
+
+
+def in_utc(at: datetime) -> datetime:
+    """A time in its one spelling: UTC, with digits finer than a millisecond dropped."""
+    if at.year not in _YEARS:
+        raise ValueError(f"is not between the years {_YEARS.start} and {_YEARS.stop}")
+    if finer := at.microsecond % 1000:
+        at -= timedelta(microseconds=finer)
+    return at.astimezone(UTC)
+
+
+@cache
+def _readers(shape: type[msgspec.Struct]) -> tuple[dict[str, Callable[[Any], Any]], list[str]]:
+    info = inspect.type_info(shape)
+    assert isinstance(info, inspect.StructType)
+    readers = {field.name: _reader(field.type) for field in info.fields}
+    return readers, [field.name for field in info.fields if field.required]
+
+
+def _reader(kind: inspect.Type) -> Callable[[Any], Any]:
+    if isinstance(kind, inspect.UnionType):
+        (kind,) = (t for t in kind.types if not isinstance(t, inspect.NoneType))
+    if isinstance(kind, inspect.LiteralType):
+        return partial(_choice, kind.values)
+    readers: dict[type, Callable[[Any], Any]] = {
+        inspect.StrType: _text,
+        inspect.DateTimeType: _time,
+        inspect.DateType: _date,
+        inspect.IntType: _whole,
+        inspect.DecimalType: _number,
+        inspect.BoolType: _truth,
+    }
+    return readers[type(kind)]
+
+
+def _is_nan(value: Any) -> bool:
+    return isinstance(value, Decimal) and value.is_nan()
+
+
+def _text(value: Any) -> str | None:
+    if _is_nan(value):  # how data-frame exports write an empty cell
+        return None
+    if not isinstance(value, str):
+        number = _number(value, "must be text")
+        value = f"{int(number)}" if number == int(number) else f"{number:f}"
+    if len(value) > MAX_TEXT_LENGTH:
+        raise ValueError(f"is over {MAX_TEXT_LENGTH} characters")
+    text: str = value.strip()
+    return text if text.isascii() else text.encode("utf-8", "backslashreplace").decode()
+
+
+def _choice(choices: tuple[Any, ...], value: Any) -> str:
+    word = field_name(str(value)).replace("_", "-")
+    if word not in choices:
+        raise ValueError("must be " + " or ".join(choices))
+    return word
+
+
+def _time(value: Any) -> datetime | None:
+    if _is_nan(value):
+        return None
+    parts = _TIME.fullmatch(value) if isinstance(value, str) else None
+    if parts is None:
+        raise ValueError("is not an RFC 3339 time with an offset, such as 2026-11-01T03:30:00Z")
+    day, minute, second, fraction, offset = parts.groups()
+    if second == "60":  # a leap second counts as the last instant of its minute
+        second, fraction = "59", "999"
+    try:
+        at = datetime.fromisoformat(f"{day}T{minute}:{second}.{fraction or 0}{offset.upper()}")
+    except ValueError:
+        raise ValueError("is no real date and time") from None
+    return in_utc(at)
+
+
+def _date(value: Any) -> date:
+    try:
+        return date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError("is not a date such as 2026-11-01") from None
+
+
+def _number(value: Any, complaint: str = "is not a number") -> Decimal:
+    if type(value) is int or (isinstance(value, str) and _NUMBER.fullmatch(value)):
+        value = Decimal(value)
+    if not isinstance(value, Decimal) or not value.is_finite():
+        raise ValueError(complaint)
+    if abs(value.adjusted()) >= MAX_TEXT_LENGTH:
+        raise ValueError("is out of range")
+    return value
+
+
+def _whole(value: Any) -> int:
+    whole = int(_number(value))
+    if abs(whole) > MAX_INTEGER:
+        raise ValueError("is out of range")
+    return whole
+
+
+def _truth(value: Any) -> bool:
+    truth = _TRUTH.get(str(value).lower().removesuffix(".0"))
+    if truth is None:
+        raise ValueError("must be true or false")
+    return truth
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    shown = ascii(value) if isinstance(value, str) else str(value)
+    return shown if len(shown) <= 80 else shown[:77] + "..."
