@@ -1,6 +1,7 @@
 """The batch step: one outcome for each input. The `rate` command and the worker both call it."""
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
@@ -106,6 +107,22 @@ class Batch:
             if holder and holder != slot_of(key):
                 return _REPEAT_QUERY
         return result
+
+    def outcomes(self) -> Counter[tuple[str | None, str, str]]:
+        """Counts by type, outcome and reason."""
+        charges = Counter([record.type for record in self.rated if record.entry == "charge"])
+        counts: Counter[tuple[str | None, str, str]] = Counter()
+        counts.update({(kind, "rated", ""): count for kind, count in charges.items()})
+        counts.update((record.type, "skipped", record.reason) for record in self.skipped)
+        counts.update((record.type, "suspended", record.reason) for record in self.suspended)
+        return counts
+
+    def counts(self) -> Counter[str]:
+        """Counts keyed `rated`, `skipped/<reason>` and `suspended/<reason>`."""
+        counts: Counter[str] = Counter()
+        for (_, outcome, reason), count in self.outcomes().items():
+            counts[f"{outcome}/{reason}" if reason else outcome] += count
+        return counts
 
     def stored(self, slot: bytes) -> bytes | None:
         return self.claims[slot] if slot in self.claims else self._memory.get_many([slot])[0]

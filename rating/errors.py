@@ -1,5 +1,8 @@
 """Errors that a user can cause or mend. Their messages are shown as they are."""
 
+EXIT_FAILED = 1
+EXIT_REFUSED = 2
+
 
 class ConfigError(Exception):
     """A wrong call or configuration. Commands exit with status 2."""

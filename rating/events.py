@@ -5,7 +5,7 @@ move, or events seen before an upgrade would conflict with their own repeats.
 """
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
 
@@ -19,7 +19,8 @@ Direction = Literal["originating", "terminating"]
 Signaling = Literal["mf", "ss7"]
 Routing = Literal["direct", "tandem"]
 
-EVENT_TYPES = ("cdr", "lnp-query", "toll-free-query", "line", "service")
+EventType = Literal["cdr", "lnp-query", "toll-free-query", "line", "service"]
+EVENT_TYPES: tuple[str, ...] = get_args(EventType)
 
 
 class Usage(

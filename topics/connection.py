@@ -6,11 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rating.errors import ConfigError
+from rating.errors import ConfigError, OperatingError
 from topics.addresses import parse_addresses
 from topics.tls import present_certificate, trusting
 
 SASL_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
+
+
+class Unreachable(OperatingError):
+    """No broker answers. Unlike a refused login, this may pass by itself."""
 
 
 @dataclass(frozen=True)

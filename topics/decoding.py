@@ -7,12 +7,17 @@ from operator import attrgetter
 
 import msgspec
 
-from rating.events import CALL_TIMES, EVENT_TYPES, Call, Event, LnpQuery, TollFreeQuery
+from rating.events import CALL_TIMES, EVENT_TYPES, Call, Event, EventType, LnpQuery, TollFreeQuery
 from rating.inputs import Problem, Readable, Reading, Received, Unreadable
 from rating.numbers import read_cic, read_number
 from topics.fields import Malformed, build, field_name, find_text, in_utc, parse_object
 
 log = logging.getLogger(__name__)
+
+
+class _Typed(msgspec.Struct, gc=False):
+    type: EventType
+
 
 _SHAPES: dict[str, type[Event]] = {
     "cdr": Call,
@@ -22,6 +27,7 @@ _SHAPES: dict[str, type[Event]] = {
 _TYPES = {shape: name for name, shape in _SHAPES.items()}
 _DECODERS = {name: msgspec.json.Decoder(shape).decode for name, shape in _SHAPES.items()}
 _DECODERS[""] = msgspec.json.Decoder(Event).decode
+_decode_type = msgspec.json.Decoder(_Typed).decode
 _encode = msgspec.json.Encoder().encode
 _call_times = attrgetter(*CALL_TIMES)
 # msgspec rounds a seventh decimal, which could carry into the milliseconds.
@@ -30,19 +36,24 @@ _WOULD_CARRY = re.compile(rb"\.\d{3}999[5-9]")
 
 def read(received: Received) -> Reading:
     """Never raises. A clean record is decoded in one call; any other is read field by field."""
-    if received.verdict is not None:
-        return Unreadable(received, received.type or None, None, received.verdict)
     body = received.body
     try:
-        if not _WOULD_CARRY.search(body):
+        if received.verdict is None and not _WOULD_CARRY.search(body):
             return _readable(received, _DECODERS[received.type](body))
     except (ValueError, KeyError, RecursionError, msgspec.DecodeError):
         pass
     return _read_with_care(received)
 
 
-def type_in(document: dict[str, object]) -> str:
-    """The type that an event in a file declares."""
+def declared_type(body: bytes) -> str:
+    """The type that an event in a file says it is. Raises Malformed."""
+    try:
+        return _decode_type(body).type
+    except (ValueError, RecursionError, msgspec.DecodeError):
+        return _type_in(parse_object(body))
+
+
+def _type_in(document: dict[str, object]) -> str:
     given = find_text(document, "type")
     if not given:
         raise Malformed("type is missing")
@@ -57,8 +68,8 @@ def _read_with_care(received: Received) -> Reading:
     try:
         document = parse_object(received.body)
         event_id = find_text(document, "id") or None
-        kind = kind or type_in(document)
-        if kind in _SHAPES:
+        kind = kind or _type_in(document)
+        if kind in _SHAPES and received.verdict is None:
             return _readable(received, build(_SHAPES[kind], document))
         problem = Problem("no_rules", f"this release has no rules for events of type {kind}")
     except Malformed as error:
@@ -66,7 +77,7 @@ def _read_with_care(received: Received) -> Reading:
     except Exception as error:  # One event's bug must not stop its neighbours.
         log.exception("reading failed at %s", received.origin)
         problem = Problem("internal_error", f"reading failed: {error!r}")
-    return Unreadable(received, kind, event_id, problem)
+    return Unreadable(received, kind, event_id, received.verdict or problem)
 
 
 def _readable(received: Received, event: Event) -> Readable:

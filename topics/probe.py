@@ -15,9 +15,11 @@ from aiokafka.protocol.metadata import MetadataRequest
 
 from rating.errors import OperatingError
 from topics.addresses import Address
+from topics.connection import Unreachable
 
 TIMEOUT_S = 5.0
 _SECOND_LOOK_S = 1.5
+_HUNG_UP = "it hung up, or is not a Kafka broker. Check the port in --broker, and the broker's log"
 _FAILURES = (OSError, ValueError, errors.KafkaError)
 
 Options = Mapping[str, Any]
@@ -31,7 +33,7 @@ async def probe(addresses: Sequence[Address], options: Options) -> None:
     try:
         await _first_answer(advertised, options)
     except OperatingError as error:
-        raise OperatingError(
+        raise type(error)(
             f"Kafka at {answered} sends clients on to addresses that fail from here. "
             f"Check the brokers' advertised.listeners.\n{error}"
         ) from error
@@ -47,7 +49,9 @@ async def _first_answer(
                 return await attempt
             except OperatingError:
                 continue
-        raise OperatingError("\n".join(str(attempt.exception()) for attempt in attempts))
+        failures = [attempt.exception() for attempt in attempts]
+        passing = all(isinstance(failure, Unreachable) for failure in failures)
+        raise (Unreachable if passing else OperatingError)("\n".join(map(str, failures)))
     finally:
         for attempt in attempts:
             attempt.cancel()
@@ -63,12 +67,14 @@ async def _attempt(address: Address, options: Options) -> tuple[Address, list[Ad
             metadata = await link.send(MetadataRequest([]))
     except _FAILURES as error:
         cause = _evident_cause(error, options)
+        absent = bool(cause) and isinstance(error, OSError) and not isinstance(error, ssl.SSLError)
         if cause is None and link is not None and "sasl_mechanism" not in options:
             cause = (
                 "it wants a login. Give --sasl-mechanism, --sasl-username and --sasl-password-file"
             )
         cause = cause or await _cause_of_hang_up(address, options)
-        raise OperatingError(f"Cannot use Kafka at {address}: {cause}.") from error
+        kind = Unreachable if absent or cause == _HUNG_UP else OperatingError
+        raise kind(f"Cannot use Kafka at {address}: {cause}.") from error
     finally:
         if link is not None:
             link.close()
@@ -120,7 +126,7 @@ async def _cause_of_hang_up(address: Address, options: Options) -> str:
             "it ended the TLS handshake. If it wants a client certificate, "
             "give one that it trusts in --tls-cert and --tls-key"
         )
-    return "it hung up, or is not a Kafka broker. Check the port in --broker, and the broker's log"
+    return _HUNG_UP
 
 
 async def _speaks_plaintext(address: Address) -> bool:

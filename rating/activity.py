@@ -1,0 +1,63 @@
+"""Traffic by day, for charts and traffic studies. Nothing is billed from it."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from rating.outcomes import VERSION, Rated
+
+
+class Tally(Struct, gc=False):
+    count: int = 0
+    duration_ms: int = 0
+    amount: Decimal = Decimal(0)
+
+
+class Day(Struct, gc=False):
+    """One customer's day at one office.
+
+    `tallies` has `query`, and for calls `<direction>/<what call detail said>`, which is
+    `interstate`, `intrastate` or `unknown`.
+    """
+
+    customer: str
+    day: date
+    office: str
+    tallies: dict[str, Tally]
+    v: int = VERSION
+
+    def add(self, other: "Day") -> None:
+        for kind, more in other.tallies.items():
+            tally = self.tallies.setdefault(kind, Tally())
+            tally.count += more.count
+            tally.duration_ms += more.duration_ms
+            tally.amount += more.amount
+
+
+def tally_days(records: Iterable[Rated]) -> list[Day]:
+    days: dict[tuple[str, date, str], Day] = {}
+    tallies: dict[tuple[object, ...], Tally] = {}
+    for record in records:
+        if record.office is None or record.amount is None:
+            continue
+        where = (record.customer, record.day, record.office)
+        key = (where, record.element, record.decided_by, record.piu)
+        tally = tallies.get(key)
+        if tally is None:
+            day = days.get(where) or days.setdefault(where, Day(*where, {}))
+            tally = tallies[key] = day.tallies.setdefault(_kind(record), Tally())
+        tally.count += 1 if record.entry == "charge" else -1
+        tally.duration_ms += record.duration_ms or 0
+        tally.amount += Decimal(record.amount)
+    return list(days.values())
+
+
+def _kind(record: Rated) -> str:
+    if record.duration_ms is None:
+        return "query"
+    direction = "originating" if record.element.startswith("orig-") else "terminating"
+    if record.decided_by == "factor":
+        return f"{direction}/unknown"
+    return f"{direction}/{'interstate' if record.piu else 'intrastate'}"

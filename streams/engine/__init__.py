@@ -1,0 +1,5 @@
+"""Makes Faust safe for money. All use of Faust's private parts is in this package.
+
+Faust keeps group membership, agents, tables and their recovery. Its own delivery guarantees are
+not used: `Lane` owns the one transaction that carries a batch's results, state and position.
+"""

@@ -1,0 +1,160 @@
+"""The Faust app: an agent and a table for each stage, and a lane for each partition owned."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterable, Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import faust
+from faust.types import TP
+
+from streams.engine.feed import SESSION_SECONDS, Delivery, Transport
+from streams.engine.lane import COMMIT_SECONDS, Lane, Surroundings
+from streams.engine.tables import Table, Tables
+from streams.rocks import Rocks
+from streams.step import Processor
+
+log = logging.getLogger(__name__)
+
+# Batches of one stage in flight at once: one computes while the others wait for Kafka.
+_CONCURRENCY = 4
+
+
+class _AsDelivered(faust.Schema):  # type: ignore[misc]
+    def loads_key(self, app: Any, message: Any, **_: Any) -> None:
+        return None
+
+    def loads_value(self, app: Any, message: Any, **_: Any) -> Any:
+        return message.value
+
+
+class _Boot(faust.App.BootStrategy):  # type: ignore[misc]
+    enable_kafka_producer = False
+    enable_web = False  # it would serve every table, on every address, with no login
+
+
+class App(faust.App):  # type: ignore[misc]
+    """`fail` is told of every error. It must stop the process: nothing here is retried."""
+
+    BootStrategy = _Boot
+
+    def __init__(
+        self,
+        around: Surroundings,
+        work: Mapping[Processor, Rocks],
+        data_dir: Path,
+        fail: Callable[[BaseException], None],
+    ) -> None:
+        self.feed = around.feed
+        self.fail = fail
+        self.lanes: dict[TP, Lane] = {}
+        self.serving = False  # every partition owned has been recovered, and is being read
+        self._around = around
+        self._stages: dict[str, tuple[Processor, Any]] = {}
+        self._leaving = False
+        super().__init__(
+            around.topics.group,
+            datadir=data_dir,
+            Table=Table,
+            TableManager=Tables,
+            table_standby_replicas=0,
+            topic_allow_declare=False,
+            topic_disable_leader=True,
+            web_enabled=False,
+            stream_wait_empty=False,
+            stream_recovery_delay=0,
+            broker_session_timeout=SESSION_SECONDS * 6,  # only times Faust's slow-rebalance log
+            broker_commit_interval=3600,  # nothing is acknowledged, so it has nothing to commit
+        )
+        self.finalize()
+        for processor, rocks in work.items():
+            self._add_stage(processor, rocks)
+
+    def _add_stage(self, processor: Processor, rocks: Rocks) -> None:
+        stage = processor.stage
+        table = self.Table(
+            stage.name,
+            changelog_topic=self.topic(stage.changelog, schema=_AsDelivered(), acks=False),
+            recovery_buffer_size=1,
+            options={"rocks": rocks},
+        )
+        self._stages[stage.changelog] = processor, table
+        sources = self.topic(*stage.sources, schema=_AsDelivered(), acks=False)
+
+        @self.agent(sources, name=stage.name, concurrency=_CONCURRENCY)  # type: ignore[untyped-decorator]
+        async def agent(deliveries: AsyncIterable[Delivery]) -> None:
+            async for delivery in deliveries:
+                try:
+                    await delivery.lane.process(delivery.chunks)
+                except Exception as error:  # Faust would restart the agent, and carry on.
+                    self.fail(error)
+
+    def _new_transport(self) -> Transport:
+        return Transport(self.conf.broker_consumer, self)
+
+    async def open_lanes(self, assigned: set[TP]) -> None:
+        await self.close_lanes()
+        if self._leaving:
+            return
+        for tp in assigned:
+            if tp.topic in self._stages:
+                processor, table = self._stages[tp.topic]
+                state = table.data.state(tp.partition)
+                self.lanes[tp] = Lane(self._around, processor, state, tp.partition)
+        lanes = list(self.lanes.values())
+        owned = {
+            TP(topic, tp.partition)
+            for tp, lane in self.lanes.items()
+            for topic in lane.stage.sources
+        }
+        try:
+            assert owned | self.lanes.keys() == assigned, "a stage and its table must stay together"
+            async with asyncio.timeout(COMMIT_SECONDS):
+                await asyncio.gather(*(lane.open() for lane in lanes))
+        except Exception as error:
+            self.fail(error)
+        for lane in lanes:
+            lane.ask_for_changelog()
+
+    def start_lanes(self) -> None:
+        """Faust can call a recovery complete that a new rebalance cut short, so it is checked."""
+        if self.serving or self._leaving or not all(lane.recovered for lane in self.lanes.values()):
+            return
+        try:
+            for lane in self.lanes.values():
+                lane.start()
+        except Exception as error:
+            self.fail(error)
+        self.serving = True
+        log.info("rating partitions %s", sorted({tp.partition for tp in self.lanes}))
+
+    async def close_lanes(self) -> None:
+        self.serving = False
+        await asyncio.gather(*(lane.close() for lane in self.lanes.values()))
+        self.lanes = {}
+
+    async def _on_partitions_revoked(self, revoked: set[TP]) -> None:
+        await self.close_lanes()
+        await super()._on_partitions_revoked(revoked)
+
+    async def survey(self) -> None:
+        await self._in_consumer_thread("survey")
+
+    async def leave(self) -> None:
+        """Finishes the batches in progress and leaves the group. The process must then exit."""
+        self._leaving = True
+        await self.close_lanes()
+        self.consumer.stop_flow()
+        await self._in_consumer_thread("leave")
+
+    async def _in_consumer_thread(self, method: str) -> None:
+        if (thread := self.feed.thread) is not None and thread._consumer is not None:
+            call = asyncio.run_coroutine_threadsafe(getattr(thread, method)(), thread.thread_loop)
+            await asyncio.wrap_future(call)
+
+    @property
+    def crash_cause(self) -> BaseException | None:
+        services = (self, self.consumer, self.tables, self.tables.recovery, self._fetcher)
+        causes = (service.crash_reason for service in (*services, self.consumer._thread))
+        return next((cause for cause in causes if cause), None)

@@ -1,0 +1,150 @@
+"""Faust's Kafka transport, changed to deliver what a lane asks for and nothing else.
+
+A lane asks for its next batch by offset, and gets it as one Faust event. So no record is skipped
+or repeated whatever Faust seeks or drops, and no queue holds more than one batch for each lane.
+"""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from faust.transport.drivers import aiokafka as driver
+from faust.types import TP
+from faust.types.tuples import ConsumerMessage
+
+from topics.cluster import stop_consumer
+from topics.connection import Connection
+from topics.fetching import Chunk, take, wait_for_data, wake
+
+SESSION_SECONDS = 10
+# A fetch leaves out partitions that still have unread data, and they wait for it to return.
+# So it is kept short while data flows, and long when idle, where it only costs CPU.
+_BUSY_FETCH_MS = 20
+_IDLE_FETCH_MS = 1000
+_BUSY_SECONDS = 1.0
+
+
+@dataclass(slots=True)
+class Delivery:
+    lane: Any
+    chunks: list[Chunk]
+
+
+class Feed:
+    """Shared by the event loop, which asks, and the consumer's thread, which answers."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self.barriers: dict[TP, int] = {}
+        self.ends: dict[TopicPartition, int] = {}
+        self.heard_at = 0.0  # when a broker last answered a fetch
+        self.thread: Any = None
+        self.wanted: dict[Any, Mapping[TopicPartition, int]] = {}
+
+    def ask(self, lane: object, offsets: Mapping[TopicPartition, int]) -> None:
+        self.thread.thread_loop.call_soon_threadsafe(self._ask, lane, offsets)
+
+    def forget(self, lane: object) -> None:
+        self.thread.thread_loop.call_soon_threadsafe(self.wanted.pop, lane, None)
+
+    def _ask(self, lane: object, offsets: Mapping[TopicPartition, int]) -> None:
+        self.wanted[lane] = offsets
+        wake(self.thread._consumer)
+
+
+class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
+    _busy_at = 0.0
+
+    def _create_worker_consumer(self, transport: Any) -> Any:
+        self.app.feed.thread = self
+        return AIOKafkaConsumer(
+            **self.app.feed.connection.client_options(),
+            group_id=self.app.conf.id,
+            partition_assignment_strategy=[self.app.assignor],
+            isolation_level="read_committed",
+            enable_auto_commit=False,
+            auto_offset_reset="none",  # input that has vanished is an error, never skipped
+            fetch_max_bytes=8 * 1024 * 1024,
+            fetch_max_wait_ms=_BUSY_FETCH_MS,
+            session_timeout_ms=SESSION_SECONDS * 1000,
+            heartbeat_interval_ms=1000,
+            rebalance_timeout_ms=30_000,
+        )
+
+    async def _fetch_records(
+        self,
+        consumer: Any,
+        active_partitions: set[TP],
+        timeout: float,  # noqa: ASYNC109
+        max_records: int,
+    ) -> dict[TP, list[Delivery]]:
+        deadline = time.monotonic() + timeout
+        with consumer._subscription.fetch_context():
+            while self.consumer.flow_active and not consumer._closed:
+                consumer._coordinator.check_errors()
+                deliveries = self._collect(consumer, active_partitions)
+                now = time.monotonic()
+                if deliveries:
+                    self._busy_at = now
+                busy = now - self._busy_at < _BUSY_SECONDS or self.app.rebalancing
+                consumer._fetcher._fetch_max_wait_ms = _BUSY_FETCH_MS if busy else _IDLE_FETCH_MS
+                if deliveries or now >= deadline:
+                    return deliveries
+                await wait_for_data(consumer, deadline - now)
+        return {}
+
+    def _collect(self, consumer: Any, active: set[TP]) -> dict[TP, list[Delivery]]:
+        feed: Feed = self.app.feed
+        assignment = consumer._subscription.subscription.assignment
+        if assignment is None or consumer._subscription.reassignment_in_progress:
+            return {}
+        deliveries = {}
+        for lane, offsets in list(feed.wanted.items()):
+            if not all(tp in active and tp in assignment.tps for tp in offsets):
+                continue
+            if chunks := [chunk for tp, at in offsets.items() if (chunk := take(consumer, tp, at))]:
+                del feed.wanted[lane]
+                deliveries[TP(chunks[0].topic, chunks[0].partition)] = [Delivery(lane, chunks)]
+        return deliveries
+
+    async def survey(self) -> None:
+        """Notes each partition's end, and when a broker last answered."""
+        feed: Feed = self.app.feed
+        subscription = self._consumer._subscription.subscription
+        if subscription and (assignment := subscription.assignment):
+            states = {tp: assignment.state_value(tp) for tp in assignment.tps}
+            feed.ends = {tp: state.highwater for tp, state in states.items() if state.highwater}
+            answered = [state.timestamp / 1000 for state in states.values() if state.timestamp]
+            feed.heard_at = max([feed.heard_at, *answered])
+
+    async def leave(self) -> None:
+        await stop_consumer(self._consumer)
+
+    async def _highwaters(self, partitions: list[TP]) -> dict[TP, int]:
+        """Recovery ends on the barrier: a transaction marker would never be delivered to it."""
+        return {tp: self.app.feed.barriers.get(tp, -1) + 1 for tp in partitions}
+
+
+class _Consumer(driver.Consumer):  # type: ignore[misc]
+    def _new_consumer_thread(self) -> Any:
+        return _Thread(self, loop=self.loop, beacon=self.beacon)
+
+    def _to_message(self, tp: TP, delivery: Delivery) -> Any:
+        offset, generation = delivery.chunks[0].end - 1, self.app.consumer_generation_id
+        self._read_offset.pop(tp, None)  # Faust would drop an offset below one that it has seen
+        return ConsumerMessage(
+            *(tp.topic, tp.partition, offset, time.time(), 0, [], None, delivery, None, 0, 0, tp),
+            generation_id=generation,
+        )
+
+    async def perform_seek(self) -> None:
+        """Positions come from the tables. The group's offsets are only a copy."""
+
+    def verify_event_path(self, now: float, tp: TP) -> None:
+        """Faust's slow-stream warnings assume that it does the committing."""
+
+
+class Transport(driver.Transport):  # type: ignore[misc]
+    Consumer = _Consumer

@@ -1,0 +1,179 @@
+"""One stage on one partition, from the moment it is assigned until it is taken away."""
+
+import asyncio
+import time
+import uuid
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from aiokafka import TopicPartition
+
+from rating.errors import ConfigError
+from streams.engine.feed import Feed
+from streams.metrics import Metrics
+from streams.rocks import StoreError
+from streams.state import BARRIER, POSITION, Position, State
+from streams.step import Processor, Step
+from topics.cluster import Offsets
+from topics.fetching import Chunk
+from topics.names import Topics
+from topics.sending import new_producer, send_all, stop_producer
+from topics.stored import pack, unpack
+
+# A commit that takes longer stops the process, which is always safe.
+COMMIT_SECONDS = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Surroundings:
+    """What all of a worker's lanes share."""
+
+    topics: Topics
+    partitions: int
+    feed: Feed
+    barrier_producer: Any
+    metrics: Metrics
+    committed: Offsets  # the group's offsets when the worker started
+    resume_at: Offsets  # past input whose loss the operator has accepted
+    compute: Callable[[Callable[[], Step]], Awaitable[Step]]  # retries with what a step lacked
+
+
+class Lane:
+    def __init__(self, around: Surroundings, work: Processor, state: State, partition: int) -> None:
+        self.stage = work.stage
+        self.changelog = TopicPartition(work.stage.changelog, partition)
+        self.offsets: Offsets = {}  # the next to read; empty until the lane has recovered
+        self.recovered_to = 0
+        self._around = around
+        self._work = work
+        self._state = state
+        self._partition = partition
+        self._producer = new_producer(
+            around.feed.connection, f"{around.topics.prefix}{work.stage.name}-{partition}"
+        )
+        self._busy = asyncio.Lock()
+        self._closed = False
+        self._barrier = 0
+        self._lineage: str | None = None
+        self._lineage_confirmed = False
+
+    async def open(self) -> None:
+        """Fences the last owner, then marks the point that recovery has to reach."""
+        # Kafka answers only when the last owner's transaction is finished, one way or the other.
+        await self._producer.start()
+        # So everything that was ever committed lies before this record.
+        barrier = {tuple(self.changelog): [(BARRIER, pack(None))]}
+        (self._barrier,) = (await send_all(self._around.barrier_producer, barrier)).values()
+        self._around.feed.barriers[self.changelog] = self._barrier
+
+        position, applied = self._state.position, self._state.applied
+        if position is not None and applied is not None and applied < self._barrier:
+            # The last record applied is read again, so that recovery meets a position to check.
+            self._lineage, self.recovered_to = position.lineage, applied
+        elif applied is not None:
+            self._state.clear()
+
+    def ask_for_changelog(self) -> None:
+        self._around.feed.ask(self, {self.changelog: self.recovered_to})
+
+    def recover(self, chunk: Chunk) -> None:
+        if self._closed:
+            return
+        assert chunk.start == self.recovered_to, "recovery must see every record"
+        records = [record for record in chunk.records if record.key != BARRIER]
+        for record in records:
+            if record.key == POSITION and self._lineage is not None:
+                if unpack(record.value, Position).lineage != self._lineage:
+                    raise self._stale()
+                self._lineage_confirmed = True
+        if records:
+            self._state.apply([(r.key, r.value) for r in records], records[-1].offset)
+        chunk.records = []
+        self.recovered_to = chunk.end
+        if not self.recovered:
+            self.ask_for_changelog()
+        elif self._lineage is not None and not self._lineage_confirmed:
+            raise self._stale()
+
+    @property
+    def recovered(self) -> bool:
+        return self.recovered_to > self._barrier
+
+    def start(self) -> None:
+        """Begins to read where the table says that the last commit ended."""
+        sources = [TopicPartition(topic, self._partition) for topic in self.stage.sources]
+        position = self._state.position
+        if position is None and any(tp in self._around.committed for tp in sources):
+            raise ConfigError(
+                f"{self.changelog.topic}[{self._partition}] is empty although its input has been "
+                "rated, so going on would bill it twice. Restore the topic, or use a new --prefix."
+            )
+        position = position or Position(uuid.uuid4().hex, {})
+        self._lineage = position.lineage
+        self.offsets = {
+            tp: max(position.offsets.get(tp.topic, 0), self._around.resume_at.get(tp, 0))
+            for tp in sources
+        }
+        self._ask_for_batch()
+
+    async def process(self, chunks: Sequence[Chunk]) -> None:
+        async with self._busy:
+            if self._closed:
+                return
+            started = time.monotonic()
+            offsets = dict(self.offsets)
+            for chunk in chunks:
+                tp = TopicPartition(chunk.topic, chunk.partition)
+                assert chunk.start == offsets[tp], "a batch must begin where the last one ended"
+                offsets[tp] = chunk.end
+            step = await self._around.compute(lambda: self._step(chunks))
+            for chunk in chunks:
+                chunk.records = []  # Faust keeps an agent's last event alive
+            async with asyncio.timeout(COMMIT_SECONDS):
+                await self._commit(step, offsets)
+            self.offsets = offsets
+            elapsed = time.monotonic() - started
+            self._around.metrics.observe_commit(self.stage.name, elapsed)
+            for observe in step.after_commit:
+                observe()
+        pause = 0 if any(chunk.full for chunk in chunks) else self._work.pace_seconds - elapsed
+        asyncio.get_running_loop().call_later(max(0, pause), self._ask_for_batch)
+
+    async def _commit(self, step: Step, offsets: Offsets) -> None:
+        """The one place where anything is written. Any error here stops the process."""
+        assert self._lineage is not None
+        producer, changelog = self._producer, (self.changelog.topic, self.changelog.partition)
+        step.put(POSITION, Position(self._lineage, {tp.topic: at for tp, at in offsets.items()}))
+        changes = list(step.changes.items())
+        step.sends[changelog] += changes
+
+        # 1. Results, state and position go in one transaction, so none can exist without the rest.
+        await producer.begin_transaction()
+        # 2. Every send is confirmed first: aiokafka would commit even after one had failed.
+        last_offsets = await send_all(producer, step.sends)
+        # 3. The group's offsets tell commands and lag monitors how far the workers are.
+        await producer.send_offsets_to_transaction(offsets, self._around.topics.group)
+        # 4. Kafka refuses this if another worker has taken the partition meanwhile.
+        await producer.commit_transaction()
+        # 5. Local state comes last, so it can lag behind the changelog but never lead it.
+        self._state.apply(changes, last_offsets[changelog])
+
+    async def close(self) -> None:
+        """Lets a batch in progress finish."""
+        self._closed = True
+        self._around.feed.forget(self)
+        async with self._busy:
+            await stop_producer(self._producer)
+
+    def _step(self, chunks: Sequence[Chunk]) -> Step:
+        step = Step(self._state, self._partition, self._around.partitions)
+        self._work.process(chunks, step)
+        return step
+
+    def _ask_for_batch(self) -> None:
+        if not self._closed:
+            self._around.feed.ask(self, self.offsets)
+
+    def _stale(self) -> StoreError:
+        return StoreError(f"the local state is not a copy of {self.changelog.topic}")

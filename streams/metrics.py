@@ -1,0 +1,101 @@
+"""Prometheus metrics. They move only after a commit, and are for watching, never for billing.
+
+Label values come from fixed lists or from the configuration, never from an event.
+"""
+
+import time
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    Histogram,
+    ProcessCollector,
+    disable_created_metrics,
+)
+
+from rating.activity import Day
+from rating.totals import UNITS_PER_BILLED, Sheet
+
+_SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 3600)
+
+disable_created_metrics()  # type: ignore[no-untyped-call]
+
+
+class Metrics:
+    def __init__(self) -> None:
+        self.registry = CollectorRegistry()
+        ProcessCollector(registry=self.registry)
+        self.events = self._counter("events", "Outcomes given", "type", "outcome", "reason")
+        usage = ("element", "jurisdiction", "entry")
+        self.minutes = self._counter("minute_usage", "Access minutes, before rounding", *usage)
+        self.queries = self._counter("queries", "Database queries charged", *usage)
+        self.amount = self._counter("amount_dollars", "Charges, before rounding", *usage)
+        self.lag = self._gauge("lag_records", "Offsets not yet committed", "topic", "partition")
+        self.batch_seconds = self._histogram("batch_seconds", "Compute and commit time", "stage")
+        self.latency = self._histogram(
+            "end_to_end_seconds",
+            "From an input's Kafka timestamp to its outcome, sampled",
+        )
+        self.commit_age = self._gauge("last_commit_age_seconds", "Since a commit, or the start")
+        self.ready = self._gauge("ready", "1 while /readyz answers 200")
+        self.restarts = self._counter("restarts", "Restarts of this process after a failure")
+        self.config = self._gauge("config_info", "The configuration in use", "hash")
+        self.reloads = self._counter("config_reloads", "Changed company files", "result")
+        self.config_refused = self._gauge("config_refused", "1 while the file on disk is refused")
+        self.office_seen = self._gauge(
+            "office_last_rated_timestamp_seconds", "When an office's usage was last rated", "office"
+        )
+        self.closed_through = self._gauge(
+            "closed_through_timestamp_seconds", "The end, in UTC, of the last month closed"
+        )
+        self._committed_at = time.monotonic()
+        self.commit_age.set_function(lambda: time.monotonic() - self._committed_at)
+        for result in ("accepted", "refused"):
+            self.reloads.labels(result)
+
+    def observe_commit(self, stage: str, seconds: float) -> None:
+        self._committed_at = time.monotonic()
+        self.batch_seconds.labels(stage).observe(seconds)
+
+    def observe_outcomes(self, outcomes: Mapping[tuple[str | None, str, str], int]) -> None:
+        for (kind, outcome, reason), count in outcomes.items():
+            self.events.labels(kind or "unknown", outcome, reason).inc(count)
+
+    def observe_usage(self, sheets: Iterable[Sheet], days: Iterable[Day]) -> None:
+        exact: dict[tuple[str, str, str | None, str], Decimal] = {}
+        for sheet in sheets:
+            for line in sheet.sums:
+                key = (line.element, line.jurisdiction, line.rate, line.unit)
+                exact[key] = exact.get(key, 0) + line.exact
+        for (element, jurisdiction, rate, unit), quantity in exact.items():
+            billed = quantity / UNITS_PER_BILLED[unit]
+            amount = billed * Decimal(rate or 0)
+            labels = (element, jurisdiction, "credit" if (amount or billed) < 0 else "charge")
+            if counter := {"ms": self.minutes, "query": self.queries}.get(unit):
+                counter.labels(*labels).inc(abs(float(billed)))
+            self.amount.labels(*labels).inc(abs(float(amount)))
+        for office in {day.office for day in days}:
+            self.office_seen.labels(office).set_to_current_time()
+
+    def observe_latency(self, sent_ms: Iterable[int]) -> None:
+        now = time.time()
+        for at in sent_ms:
+            if at > 0:
+                self.latency.observe(max(0.0, now - at / 1000))
+
+    def use_config(self, config_hash: str) -> None:
+        self.config.clear()
+        self.config.labels(config_hash).set(1)
+
+    def _counter(self, name: str, text: str, *labels: str) -> Counter:
+        return Counter(f"access_rater_{name}", text, labels, registry=self.registry)
+
+    def _gauge(self, name: str, text: str, *labels: str) -> Gauge:
+        return Gauge(f"access_rater_{name}", text, labels, registry=self.registry)
+
+    def _histogram(self, name: str, text: str, *labels: str) -> Histogram:
+        name = f"access_rater_{name}"
+        return Histogram(name, text, labels, registry=self.registry, buckets=_SECONDS)

@@ -1,0 +1,91 @@
+"""RocksDB, set up for many small random keys in a fixed amount of memory."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rocksdict import (
+    BlockBasedIndexType,
+    BlockBasedOptions,
+    Cache,
+    DBCompressionType,
+    Options,
+    Rdict,
+    WriteBatch,
+    WriteOptions,
+)
+
+from rating.errors import OperatingError
+
+_MIB = 1024 * 1024
+
+
+class StoreError(OperatingError):
+    """Local state cannot be trusted, and has to be rebuilt."""
+
+
+class Rocks:
+    """There is no write-ahead log: a crash leaves the state after some earlier, whole write."""
+
+    def __init__(self, path: Path) -> None:
+        table = BlockBasedOptions()
+        table.set_block_cache(Cache(48 * _MIB))
+        table.set_bloom_filter(10, False)
+        table.set_cache_index_and_filter_blocks(True)
+        table.set_index_type(BlockBasedIndexType.two_level_index_search())
+        table.set_partition_filters(True)
+        table.set_pin_top_level_index_and_filter(True)
+        options = Options(raw_mode=True)
+        options.create_if_missing(True)
+        options.set_block_based_table_factory(table)
+        options.set_write_buffer_size(16 * _MIB)
+        options.set_max_write_buffer_number(3)
+        options.set_memtable_whole_key_filtering(True)
+        options.set_memtable_prefix_bloom_ratio(0.05)
+        options.set_compression_type(DBCompressionType.lz4())
+        options.set_max_open_files(256)
+        options.set_keep_log_file_num(2)
+        self._path = path
+        self._write_options = WriteOptions()
+        self._write_options.disable_wal = True  # type: ignore[method-assign, assignment]
+        with self._guard():
+            self._db: Any = Rdict(str(path), options)
+
+    def get_many(self, keys: Sequence[bytes]) -> list[bytes | None]:
+        with self._guard():
+            found: list[bytes | None] = self._db.get(keys)
+        return found
+
+    def scan(self, start: bytes, end: bytes) -> Iterator[tuple[bytes, bytes]]:
+        with self._guard():
+            cursor = self._db.iter()
+            cursor.seek(start)
+            while cursor.valid() and (key := cursor.key()) < end:
+                yield key, cursor.value()
+                cursor.next()
+            cursor.status()
+
+    @contextmanager
+    def writing(self) -> Iterator[Any]:
+        """A batch with `put`, `delete` and `delete_range`, written whole or not at all."""
+        batch = WriteBatch(raw_mode=True)
+        yield batch
+        with self._guard():
+            self._db.write(batch, self._write_options)
+
+    def put_many(self, items: Iterable[tuple[bytes, bytes]]) -> None:
+        with self.writing() as batch:
+            for key, value in items:
+                batch.put(key, value)
+
+    def close(self) -> None:
+        with self._guard():
+            self._db.close()
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # rocksdict raises nothing more exact
+            raise StoreError(f"the local state in {self._path} failed: {error}") from error

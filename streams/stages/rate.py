@@ -1,0 +1,84 @@
+"""Rate: drops duplicates, measures and prices, and passes on partial sums."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from functools import partial
+
+from rating.activity import tally_days
+from rating.batch import Batch
+from rating.totals import sum_shares
+from streams.configs import Configs
+from streams.metrics import Metrics
+from streams.stages.claims import store_claims
+from streams.step import Step
+from topics.decoding import read
+from topics.fetching import Chunk
+from topics.messages import Sums, read_for_rate
+from topics.names import Topics
+from topics.ownership import customer_partition
+from topics.results import encode
+from topics.status import RATE_STATUS, RateStatus
+from topics.stored import pack
+
+_STATUS = b"status"
+_SUMS_PER_MESSAGE = 200
+_LATENCY_SAMPLE = 64
+
+
+class Rate:
+    pace_seconds = 0.05
+
+    def __init__(
+        self,
+        topics: Topics,
+        configs: Configs,
+        metrics: Metrics,
+        clock: Callable[[], datetime] = lambda: datetime.now(UTC),
+    ) -> None:
+        self.stage = topics.rate
+        self._topics = topics
+        self._configs = configs
+        self._metrics = metrics
+        self._clock = clock
+
+    def process(self, chunks: Sequence[Chunk], step: Step) -> None:
+        (chunk,) = chunks
+        if not chunk.records:
+            return
+        status = step.get(_STATUS, RateStatus) or RateStatus()
+        batch = Batch(step.state, self._clock(), status.floor)
+        sent_ms: list[int] = []
+        for record in chunk.records:
+            message = read_for_rate(record.value)
+            batch.rate([read(received) for received in message.records], self._configs.current)
+            sent_ms += (received.sent_ms for received in message.records[::_LATENCY_SAMPLE])
+
+        store_claims(batch.claims, chunk.start, step)
+        self._publish(batch, step)
+        self._count(batch, status, step)
+        step.after_commit.append(partial(self._metrics.observe_latency, sent_ms))
+
+    def _publish(self, batch: Batch, step: Step) -> None:
+        topics, here = self._topics, step.partition
+        step.sends[topics.rated, here] += [(r.key.encode(), encode(r)) for r in batch.rated]
+        step.sends[topics.skipped, here] += [(None, encode(r)) for r in batch.skipped]
+        step.sends[topics.suspense, here] += [(None, encode(r)) for r in batch.suspended]
+
+        sheets, days = sum_shares(batch.rated), tally_days(batch.rated)
+        owned = [Sums([], []) for _ in range(step.partitions)]
+        for sheet in sheets:
+            owned[customer_partition(sheet.customer, step.partitions)].sheets.append(sheet)
+        for day in days:
+            owned[customer_partition(day.customer, step.partitions)].days.append(day)
+        for owner, sums in enumerate(owned):
+            for at in range(0, max(len(sums.sheets), len(sums.days)), _SUMS_PER_MESSAGE):
+                some = slice(at, at + _SUMS_PER_MESSAGE)
+                step.send(topics.sums, None, pack(Sums(sums.sheets[some], sums.days[some])), owner)
+        step.after_commit.append(partial(self._metrics.observe_usage, sheets, days))
+
+    def _count(self, batch: Batch, status: RateStatus, step: Step) -> None:
+        status.counts = dict(Counter(status.counts) + batch.counts())
+        step.put(_STATUS, status)
+        step.send(self._topics.status, RATE_STATUS + b"%d" % step.partition, pack(status))
+        step.after_commit.append(partial(self._metrics.observe_outcomes, batch.outcomes()))

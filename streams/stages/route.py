@@ -1,0 +1,55 @@
+"""Route: sends each input record to the partition that owns its identity."""
+
+from collections.abc import Iterator, Sequence
+
+from rating.inputs import MAX_EVENT_BYTES, Origin, Received, within_limit
+from streams.step import Step
+from topics.fetching import Chunk
+from topics.headers import apply_headers
+from topics.messages import Events
+from topics.names import Topics
+from topics.ownership import event_partition
+from topics.stored import pack
+
+_PACK_BYTES = 400_000
+_PACK_RECORDS = 1000
+
+
+class Route:
+    pace_seconds = 0.05
+
+    def __init__(self, topics: Topics) -> None:
+        self.stage = topics.route
+        self._routed = topics.routed
+        self._types = {topic: kind for kind, topic in topics.inputs.items()}
+
+    def process(self, chunks: Sequence[Chunk], step: Step) -> None:
+        partitions = step.partitions
+        owned: list[list[Received]] = [[] for _ in range(partitions)]
+        for chunk in chunks:
+            topic, partition, kind = chunk.topic, chunk.partition, self._types[chunk.topic]
+            for record in chunk.records:
+                body = record.value or b""
+                origin = Origin(topic, partition, record.offset)
+                received = Received(kind, body, origin, record.timestamp)
+                if headers := record.headers:
+                    apply_headers(received, headers)
+                if len(body) > MAX_EVENT_BYTES:
+                    within_limit(received)
+                owned[event_partition(received, partitions)].append(received)
+        for owner, records in enumerate(owned):
+            for packed in _packs(records):
+                step.send(self._routed, None, packed, to=owner)
+
+
+def _packs(records: list[Received]) -> Iterator[bytes]:
+    if not records:
+        return
+    if len(records) <= _PACK_RECORDS:
+        packed = pack(Events(records))
+        if len(packed) <= _PACK_BYTES or len(records) == 1:
+            yield packed
+            return
+    half = len(records) // 2
+    yield from _packs(records[:half])
+    yield from _packs(records[half:])

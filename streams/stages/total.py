@@ -1,0 +1,53 @@
+"""Total: owns customers, keeps their exact sums, and publishes the lines that changed."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from rating.activity import Day
+from rating.totals import Sheet, Sum, add, total_line
+from streams.stages.sheets import load_sheet, save_sheet
+from streams.step import Step
+from topics.fetching import Chunk
+from topics.messages import Sums, read_for_total
+from topics.names import Topics
+from topics.results import day_key, encode, total_key
+
+_DAY = b"day/"
+
+
+class Total:
+    pace_seconds = 0.4
+
+    def __init__(self, topics: Topics) -> None:
+        self.stage = topics.total
+        self._topics = topics
+
+    def process(self, chunks: Sequence[Chunk], step: Step) -> None:
+        messages = [read_for_total(record.value) for chunk in chunks for record in chunk.records]
+        self._add_sheets(messages, step)
+        self._add_days(messages, step)
+
+    def _add_sheets(self, messages: Iterable[Sums], step: Step) -> None:
+        parts: defaultdict[tuple[str, str, str | None], list[Sum]] = defaultdict(list)
+        for message in messages:
+            for part in message.sheets:
+                parts[part.customer, part.period, part.office] += part.sums
+        for name, sums in parts.items():
+            sheet = load_sheet(step, *name) or Sheet(*name, [])
+            for changed in add(sheet, sums):
+                line = total_line(sheet, changed)
+                step.send(self._topics.totals, total_key(line), encode(line))
+            save_sheet(step, sheet)
+
+    def _add_days(self, messages: Iterable[Sums], step: Step) -> None:
+        days: dict[bytes, Day] = {}
+        for message in messages:
+            for part in message.days:
+                key = day_key(part)
+                if key not in days:
+                    empty = Day(part.customer, part.day, part.office, {})
+                    days[key] = step.get(_DAY + key, Day) or empty
+                days[key].add(part)
+        for key, day in days.items():
+            step.put(_DAY + key, day)
+            step.send(self._topics.daily, key, encode(day))

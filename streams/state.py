@@ -1,0 +1,88 @@
+"""One partition of a table, and the format of the changelog that it is built from.
+
+A changelog record sets its key, or deletes it if it has no value. Three keys are special:
+
+- `pack/...` holds many entries, because a record for each identity would make rebuilding slow.
+- `drop/...` deletes a range of keys.
+- `barrier` marks where a recovery ends, and changes nothing.
+
+Kafka forgets deletions after a while, so a copy that was left stale may keep a deleted key.
+Delete only keys that do no harm if they stay.
+"""
+
+import struct
+from collections.abc import Iterable, Iterator, Sequence
+
+from msgspec import Struct
+
+from streams.rocks import Rocks
+from topics.stored import check_version, pack, unpack
+
+PACK = b"pack/"
+DROP = b"drop/"
+BARRIER = b"barrier"
+POSITION = b"position"
+_APPLIED = b"\xfeapplied"
+_LAST = b"\xff"
+_OFFSET = struct.Struct(">q")
+
+
+class Position(Struct):
+    """The last record of each transaction. `lineage` is random, and fixed by the first one."""
+
+    lineage: str
+    offsets: dict[str, int]  # the next to read, by source topic
+
+
+class State:
+    def __init__(self, rocks: Rocks, partition: int) -> None:
+        self._rocks = rocks
+        self._prefix = partition.to_bytes(2)
+
+    def get(self, key: bytes) -> bytes | None:
+        return self.get_many([key])[0]
+
+    def get_many(self, keys: Sequence[bytes]) -> list[bytes | None]:
+        prefix = self._prefix
+        return self._rocks.get_many([prefix + key for key in keys])
+
+    def scan(self, prefix: bytes, start: bytes = b"") -> Iterator[tuple[bytes, bytes]]:
+        """The entries under `prefix`, in order, from the key `start` on."""
+        first, end = self._prefix + max(prefix, start), self._prefix + prefix + _LAST
+        for key, value in self._rocks.scan(first, end):
+            yield key[2:], value
+
+    @property
+    def position(self) -> Position | None:
+        stored = self.get(POSITION)
+        return None if stored is None else unpack(stored, Position)
+
+    @property
+    def applied(self) -> int | None:
+        """The changelog offset of the last record applied."""
+        stored = self.get(_APPLIED)
+        return None if stored is None else int(_OFFSET.unpack(stored)[0])
+
+    def apply(self, records: Iterable[tuple[bytes, bytes | None]], last_offset: int) -> None:
+        """Applies committed changelog records, with their offset in the same write."""
+        prefix = self._prefix
+        with self._rocks.writing() as batch:
+            put = batch.put
+            for key, value in records:
+                if value is None:
+                    batch.delete(prefix + key)
+                elif key.startswith(PACK):
+                    for inner_key, inner_value in unpack(value, dict[bytes, bytes]).items():
+                        put(prefix + inner_key, inner_value)
+                    put(prefix + key, pack(None))  # so that the pack can be found and deleted
+                elif key.startswith(DROP):
+                    start, end = unpack(value, tuple[bytes, bytes])
+                    batch.delete_range(prefix + start, prefix + end)
+                else:
+                    check_version(value, "the changelog")
+                    put(prefix + key, value)
+            put(prefix + _APPLIED, _OFFSET.pack(last_offset))
+
+    def clear(self) -> None:
+        with self._rocks.writing() as batch:
+            batch.delete_range(self._prefix, self._prefix + _LAST)

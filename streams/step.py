@@ -1,0 +1,55 @@
+"""What a stage wants done with one batch. Nothing happens until its lane commits it."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol, TypeVar
+
+from streams.state import State
+from topics.fetching import Chunk
+from topics.names import Stage
+from topics.sending import Outgoing
+from topics.stored import pack, unpack
+
+T = TypeVar("T")
+
+
+class Step:
+    """Reads see the step's own writes."""
+
+    def __init__(self, state: State, partition: int, partitions: int) -> None:
+        self.state = state
+        self.partition = partition
+        self.partitions = partitions
+        self.sends: defaultdict[tuple[str, int], list[Outgoing]] = defaultdict(list)
+        self.changes: dict[bytes, bytes | None] = {}
+        self.after_commit: list[Callable[[], None]] = []
+
+    def send(self, topic: str, key: bytes | None, value: bytes, to: int | None = None) -> None:
+        """To this step's own partition number, unless `to` names another."""
+        self.sends[topic, self.partition if to is None else to].append((key, value))
+
+    def get(self, key: bytes, shape: type[T]) -> T | None:
+        stored = self.changes[key] if key in self.changes else self.state.get(key)
+        return None if stored is None else unpack(stored, shape)
+
+    def put(self, key: bytes, value: object) -> None:
+        self.changes[key] = pack(value)
+
+    def delete(self, key: bytes) -> None:
+        self.changes[key] = None
+
+    def keys(self, prefix: bytes, start: bytes = b"") -> Iterator[bytes]:
+        """The keys under `prefix`, in order, from `start` on."""
+        changed = {k: v for k, v in self.changes.items() if k.startswith(prefix) and k >= start}
+        stored = (key for key, _ in self.state.scan(prefix, start) if key not in changed)
+        return heapq.merge(stored, sorted(k for k, v in changed.items() if v is not None))
+
+
+class Processor(Protocol):
+    """One stage's work."""
+
+    stage: Stage
+    pace_seconds: float  # the least time between small batches: a commit has a fixed cost
+
+    def process(self, chunks: Sequence[Chunk], step: Step) -> None: ...

@@ -1,0 +1,220 @@
+"""One worker process: it waits for Kafka, runs the Faust app, and stops at the first fault."""
+
+import asyncio
+import logging
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+from aiokafka.admin import RecordsToDelete
+from aiokafka.errors import KafkaError
+
+from rating.config import Config
+from rating.errors import EXIT_FAILED, EXIT_REFUSED, ConfigError, OperatingError
+from streams.configs import ConfigNeeded, Configs
+from streams.data_dir import DataDir
+from streams.engine.app import App
+from streams.engine.feed import Feed
+from streams.engine.lane import COMMIT_SECONDS, Surroundings
+from streams.metrics import Metrics
+from streams.preflight import check_input
+from streams.rocks import StoreError
+from streams.stages.rate import Rate
+from streams.stages.route import Route
+from streams.stages.total import Total
+from streams.step import Processor, Step
+from topics.cluster import Cluster, open_cluster
+from topics.configurations import fetch_config, store_config
+from topics.connection import Connection, Unreachable
+from topics.names import Keeping
+from topics.sending import new_producer
+from topics.setup import TopicSettings, ensure_topics
+
+log = logging.getLogger(__name__)
+
+_SILENT_SECONDS = 5  # without an answer from any broker, after which the worker is not ready
+_STUCK_SECONDS = 60  # without an answer, or without progress in a recovery, before a restart
+_REMINDER_SECONDS = 15
+_TRIM_SECONDS = 60
+
+
+@dataclass(frozen=True, slots=True)
+class WorkerSettings:
+    connection: Connection
+    prefix: str
+    topics: TopicSettings
+    data_dir: Path
+    accept_lost_input: bool = False
+    restarted: bool = False
+
+
+class Worker:
+    def __init__(self, settings: WorkerSettings, config: Config) -> None:
+        self.settings = settings
+        self.configs = Configs(config)
+        self.metrics = Metrics()
+        self.metrics.use_config(config.hash)
+        self.metrics.ready.set_function(lambda: self.unready_because is None)
+        self.cluster: Cluster | None = None
+        self._data_dir = DataDir(settings.data_dir)
+        self._app: App | None = None
+        self._stopping = False
+
+    @property
+    def unready_because(self) -> str | None:
+        if self._app is None:
+            return "waiting for Kafka"
+        if not self._app.serving:
+            return "joining the group and recovering state"
+        if self._app.lanes and time.time() - self._app.feed.heard_at > _SILENT_SECONDS:
+            return "Kafka is not answering"
+        return None
+
+    async def run(self) -> NoReturn:
+        try:
+            await self._wait_for_kafka()
+            connection, prefix = self.settings.connection, self.settings.prefix
+            async with open_cluster(connection, prefix, deployed=False) as cluster:
+                try:
+                    async with asyncio.timeout(2 * COMMIT_SECONDS):
+                        app = await self._build(cluster)
+                    self.cluster, self._app = cluster, app
+                    starting = asyncio.ensure_future(app.start())
+                    await asyncio.gather(starting, self._watch(app), self._trim(app, cluster))
+                except Exception as error:
+                    self.fail(error)
+        except Exception as error:
+            self.fail(error)
+        raise AssertionError("a worker ends only through stop or fail")
+
+    async def use(self, config: Config) -> None:
+        """A configuration is stored before it prices anything."""
+        assert self.cluster is not None
+        await store_config(self.cluster, config)
+        self.configs.use(config)
+        self.metrics.use_config(config.hash)
+
+    async def stop(self) -> NoReturn:
+        """Finishes the batches in progress, and leaves the group at once."""
+        self._stopping = True
+        if self._app is not None:
+            with suppress(TimeoutError):
+                answering = time.time() - self._app.feed.heard_at <= _SILENT_SECONDS
+                async with asyncio.timeout(COMMIT_SECONDS if answering else 3):
+                    await self._app.leave()
+        with suppress(StoreError):
+            self._data_dir.close()
+        log.info("stopped")
+        os._exit(0)
+
+    def fail(self, error: BaseException) -> NoReturn:
+        """Exits at once. The next owner aborts any open transaction, and redoes its batch."""
+        if isinstance(error, ConfigError):
+            log.error("refusing to run: %s", error)
+            os._exit(EXIT_REFUSED)
+        if isinstance(error, StoreError):
+            self._data_dir.condemn()
+            log.error("stopping to rebuild from Kafka: %s", error)
+        elif isinstance(error, TimeoutError):
+            log.error("stopping: Kafka did not confirm a request in time")
+        elif isinstance(error, KafkaError | OperatingError):
+            log.error("stopping: %s", str(error) or repr(error))
+        else:
+            log.error("stopping on an unexpected error", exc_info=error)
+        os._exit(EXIT_FAILED)
+
+    async def _wait_for_kafka(self) -> None:
+        reminded = 0.0
+        while True:
+            try:
+                return await self.settings.connection.check()
+            except OperatingError as error:
+                # Settings that once worked are not blamed for how a failing broker behaves.
+                if not isinstance(error, Unreachable) and not self.settings.restarted:
+                    raise ConfigError(str(error)) from error
+                if time.time() - reminded > _REMINDER_SECONDS:
+                    reminded = time.time()
+                    log.warning("waiting for Kafka: %s", error)
+            await asyncio.sleep(1)
+
+    async def _build(self, cluster: Cluster) -> App:
+        topics, settings = cluster.topics, self.settings
+        work: list[Processor] = [
+            Route(topics),
+            Rate(topics, self.configs, self.metrics),
+            Total(topics),
+        ]
+        tables = self._data_dir.open_tables([processor.stage.name for processor in work])
+        await ensure_topics(cluster, settings.topics)
+        committed, lost = await check_input(cluster, accept_loss=settings.accept_lost_input)
+        await store_config(cluster, self.configs.current.config)
+        barrier_producer = new_producer(settings.connection)
+        await barrier_producer.start()
+        around = Surroundings(
+            topics=topics,
+            partitions=cluster.partitions,
+            feed=Feed(settings.connection),
+            barrier_producer=barrier_producer,
+            metrics=self.metrics,
+            committed=committed,
+            resume_at=lost,
+            compute=self._compute,
+        )
+        return App(around, dict(zip(work, tables, strict=True)), settings.data_dir, self.fail)
+
+    async def _compute(self, attempt: Callable[[], Step]) -> Step:
+        assert self.cluster is not None
+        fetched: list[Config] = []
+        while True:
+            try:
+                return attempt()
+            except ConfigNeeded as needed:
+                fetched.append(await fetch_config(self.cluster, needed.hash))
+                self.configs.add(fetched)
+
+    async def _watch(self, app: App) -> None:
+        """Keeps the lag current, and turns a crash or a hang inside Faust into a fail-stop."""
+        progress, progressed, reminded = None, time.time(), 0.0
+        while True:
+            await asyncio.sleep(0.5)
+            if self._stopping:
+                continue
+            if cause := app.crash_cause:
+                self.fail(cause)
+            await app.survey()
+            self.metrics.lag.clear()
+            for lane in app.lanes.values():
+                for tp, offset in lane.offsets.items():
+                    behind = max(0, app.feed.ends.get(tp, 0) - offset)
+                    self.metrics.lag.labels(tp.topic, tp.partition).set(behind)
+
+            now, reason = time.time(), self.unready_because
+            recovered = sum(lane.recovered_to for lane in app.lanes.values())
+            if reason is None or recovered != progress:
+                progress, progressed = recovered, now
+            elif now - progressed > _STUCK_SECONDS:
+                self.fail(OperatingError(f"no progress for {_STUCK_SECONDS} seconds: {reason}"))
+            elif now - progressed > _SILENT_SECONDS and now - reminded > _REMINDER_SECONDS:
+                reminded = now
+                log.warning("not ready: %s", reason)
+
+    async def _trim(self, app: App, cluster: Cluster) -> None:
+        """The internal topics never expire, so what has been committed is deleted here."""
+        keeping = cluster.topics.keeping
+        while True:
+            await asyncio.sleep(_TRIM_SECONDS)
+            done = {
+                tp: RecordsToDelete(before_offset=offset)
+                for lane in app.lanes.values()
+                for tp, offset in lane.offsets.items()
+                if keeping[tp.topic] is Keeping.UNTIL_READ and offset
+            }
+            try:
+                if done:
+                    await cluster.admin.delete_records(done)
+            except KafkaError as error:
+                log.warning("could not trim the internal topics, and will try again: %r", error)

@@ -1,0 +1,42 @@
+"""Every configuration that has priced anything, stored whole under its content hash."""
+
+import zlib
+
+from rating.config import Config, restore_config
+from rating.errors import ConfigError, OperatingError
+from topics.cluster import Cluster
+from topics.sending import BATCH_BYTES, new_producer, send_all, stop_producer
+from topics.stored import pack, unpack
+
+
+def pack_config(config: Config) -> bytes:
+    packed = pack(zlib.compress(pack(dict(config.texts)), 9))
+    if len(packed) > BATCH_BYTES:
+        raise ConfigError(
+            f"the configuration's files compress to {len(packed):,} bytes; "
+            f"the limit is {BATCH_BYTES:,}, so that they fit in one Kafka record"
+        )
+    return packed
+
+
+def unpack_config(data: bytes) -> Config:
+    return restore_config(unpack(zlib.decompress(unpack(data, bytes)), dict[str, str]))
+
+
+async def store_config(cluster: Cluster, config: Config) -> None:
+    record = (config.hash.encode(), pack_config(config))
+    producer = new_producer(cluster.connection)
+    try:
+        await producer.start()
+        await send_all(producer, {(cluster.topics.configurations, 0): [record]})
+    finally:
+        await stop_producer(producer)
+
+
+async def fetch_config(cluster: Cluster, config_hash: str) -> Config:
+    stored = await cluster.latest(cluster.topics.configurations)
+    if (data := stored.get(config_hash.encode())) is None:
+        raise OperatingError(
+            f"configuration {config_hash} is not on {cluster.topics.configurations}"
+        )
+    return unpack_config(data)

@@ -1,0 +1,62 @@
+"""The topics of one deployment, and how each must be kept."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from rating.events import EVENT_TYPES
+
+
+class Keeping(Enum):
+    HISTORY = "history"  # for as long as the retention setting says
+    PERMANENT = "permanent"
+    LATEST = "latest"  # compacted
+    UNTIL_READ = "until read"  # trimmed by the workers, never by the clock
+
+
+@dataclass(frozen=True, slots=True)
+class Stage:
+    """One step of the flow: what it reads, and the changelog of its table."""
+
+    name: str
+    sources: tuple[str, ...]
+    changelog: str
+
+
+class Topics:
+    def __init__(self, prefix: str) -> None:
+        self.prefix = prefix
+        self.group = f"{prefix}rater"
+        self.inputs = {kind: prefix + kind for kind in EVENT_TYPES}
+
+        self.rated = f"{prefix}rated-usage"
+        self.skipped = f"{prefix}skipped"
+        self.suspense = f"{prefix}suspense"
+        self.totals = f"{prefix}monthly-totals"
+        self.statements = f"{prefix}statements"
+        self.manifests = f"{prefix}manifests"
+        self.daily = f"{prefix}daily-usage"
+        self.configurations = f"{prefix}configurations"
+
+        self.routed = f"{prefix}internal.routed"
+        self.sums = f"{prefix}internal.sums"
+        self.status = f"{prefix}internal.status"
+        self.resolved = f"{prefix}internal.resolved"
+
+        self.route = self._stage("route", *self.inputs.values())
+        self.rate = self._stage("rate", self.routed)
+        self.total = self._stage("total", self.sums)
+        self.stages = (self.route, self.rate, self.total)
+
+    def _stage(self, name: str, *sources: str) -> Stage:
+        return Stage(name, sources, f"{self.prefix}internal.{name}-changelog")
+
+    @property
+    def keeping(self) -> dict[str, Keeping]:
+        """Every topic."""
+        latest = (self.totals, self.daily, self.status, self.resolved, self.configurations)
+        return (
+            dict.fromkeys((*self.inputs.values(), self.rated, self.skipped), Keeping.HISTORY)
+            | dict.fromkeys((self.suspense, self.statements, self.manifests), Keeping.PERMANENT)
+            | dict.fromkeys((*latest, *(s.changelog for s in self.stages)), Keeping.LATEST)
+            | dict.fromkeys((self.routed, self.sums), Keeping.UNTIL_READ)
+        )

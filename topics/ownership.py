@@ -1,0 +1,45 @@
+"""Which partition owns an event or a customer. These hashes are part of the stored format."""
+
+import msgspec
+from xxhash import xxh3_64_intdigest
+
+from rating.inputs import Received
+from topics.fields import Malformed, find_text, parse_object
+
+# Line and service events are few and depend on each other, so one partition owns them all.
+LINES_PARTITION = 0
+
+
+class _Names(msgspec.Struct, gc=False):
+    office: str
+    id: str
+
+
+_decode_names = msgspec.json.Decoder(_Names).decode
+
+
+def event_partition(received: Received, partitions: int) -> int:
+    """Every spelling of one identity meets in one place, whatever key its sender used.
+
+    Toll-free queries go by office alone, so that two queries for one call meet too.
+    """
+    kind = received.type
+    if kind in ("line", "service"):
+        return LINES_PARTITION
+    try:
+        names = _decode_names(received.body)
+        office, event_id = names.office.strip(), names.id.strip()
+    except (ValueError, RecursionError, msgspec.DecodeError):
+        office = event_id = ""
+    if not office or not event_id:
+        try:
+            document = parse_object(received.body)
+        except Malformed:
+            document = {}
+        office, event_id = find_text(document, "office") or "", find_text(document, "id") or ""
+    owner = office if kind == "toll-free-query" else f"{kind}/{office}/{event_id}"
+    return xxh3_64_intdigest(owner.lower().encode()) % partitions
+
+
+def customer_partition(customer: str, partitions: int) -> int:
+    return xxh3_64_intdigest(customer.lower().encode()) % partitions

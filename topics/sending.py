@@ -1,0 +1,74 @@
+"""Sends records in large batches, and knows that each one arrived."""
+
+import asyncio
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from aiokafka import AIOKafkaProducer
+
+from topics.connection import Connection
+
+# Key and value, and headers where there are any.
+Outgoing = tuple[bytes | None, bytes | None] | tuple[bytes | None, bytes, list[tuple[str, bytes]]]
+Sends = Mapping[tuple[str, int], Sequence[Outgoing]]
+
+# Before compression, so a batch fits Kafka's default limit of 1 MiB whatever it holds.
+BATCH_BYTES = 900_000
+TRANSACTION_TIMEOUT_SECONDS = 60
+
+
+def new_producer(connection: Connection, transactional_id: str | None = None) -> Any:
+    """Starting one that has an id fences every earlier producer with that id."""
+    return AIOKafkaProducer(
+        **connection.client_options(),
+        enable_idempotence=True,
+        transactional_id=transactional_id,
+        transaction_timeout_ms=TRANSACTION_TIMEOUT_SECONDS * 1000,
+        compression_type="lz4",
+        max_batch_size=BATCH_BYTES,
+        retry_backoff_ms=50,
+    )
+
+
+async def stop_producer(producer: Any) -> None:
+    """Closes without waiting for what a dead broker will never confirm."""
+    stopping = asyncio.ensure_future(producer.stop())
+    await asyncio.wait([stopping], timeout=2)
+    stopping.cancel()
+    await asyncio.gather(stopping, return_exceptions=True)
+    await producer.client.close()
+
+
+async def send_all(producer: Any, sends: Sends) -> dict[tuple[str, int], int]:
+    """Returns each partition's last offset once all are confirmed; raises if any is refused."""
+    targets = [target for target, records in sends.items() if records]
+    offsets = await asyncio.gather(*(_send(producer, *to, sends[to]) for to in targets))
+    return dict(zip(targets, offsets, strict=True))
+
+
+async def _send(producer: Any, topic: str, partition: int, records: Sequence[Outgoing]) -> int:
+    last_offset = -1
+    for batch in _batches(producer, records):
+        confirmed = await (await producer.send_batch(batch, topic, partition=partition))
+        last_offset = confirmed.offset + batch.record_count() - 1
+    return last_offset
+
+
+def _batches(producer: Any, records: Sequence[Outgoing]) -> Iterable[Any]:
+    """Fills each batch's builder directly: its wrapper costs more than the builder does."""
+    now_ms = time.time_ns() // 1_000_000
+    no_headers: list[tuple[str, bytes]] = []
+    batch = producer.create_batch()
+    append, count = batch._builder.append, 0
+    for record in records:
+        headers = record[2] if len(record) == 3 else no_headers
+        if append(count, now_ms, record[0], record[1], headers) is None:
+            batch._relative_offset = count
+            yield batch
+            batch = producer.create_batch()
+            append, count = batch._builder.append, 0
+            append(0, now_ms, record[0], record[1], headers)  # an empty batch takes any record
+        count += 1
+    batch._relative_offset = count
+    yield batch

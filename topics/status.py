@@ -1,0 +1,31 @@
+"""What each rate partition says of itself, so that any process can show the whole company."""
+
+from collections import Counter
+from datetime import date
+
+from msgspec import Struct
+
+from topics.cluster import Cluster
+from topics.stored import unpack
+
+RATE_STATUS = b"rate/"
+
+
+class RateStatus(Struct):
+    """`counts` has each input's latest outcome, keyed as `Batch.counts` is."""
+
+    counts: dict[str, int] = {}
+    closes: dict[str, date] = {}  # the day on which each month was closed
+    floor: str = ""  # the last month whose identities have expired
+
+
+def outcome_counts(statuses: list[RateStatus]) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for status in statuses:
+        counts.update(status.counts)
+    return +counts
+
+
+async def read_statuses(cluster: Cluster) -> list[RateStatus]:
+    latest = await cluster.latest(cluster.topics.status)
+    return [unpack(v, RateStatus) for key, v in latest.items() if key.startswith(RATE_STATUS)]
