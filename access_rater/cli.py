@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from access_rater import commands
-from rating.errors import ConfigError, OperatingError
+from access_rater.logs import start_logging
+from rating.errors import EXIT_FAILED, EXIT_REFUSED, ConfigError, OperatingError
 
 
 class _Commands(click.Group):
@@ -34,14 +35,14 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except ConfigError as error:
-            raise _exit_with(2, str(error)) from error
+            raise _exit_with(EXIT_REFUSED, str(error)) from error
         except OperatingError as error:
-            raise _exit_with(1, str(error)) from error
+            raise _exit_with(EXIT_FAILED, str(error)) from error
         except BrokenPipeError:
             raise
         except OSError as error:
             where = f"{error.filename}: " if error.filename else ""
-            raise _exit_with(1, f"{where}{error.strerror or error}") from error
+            raise _exit_with(EXIT_FAILED, f"{where}{error.strerror or error}") from error
 
 
 def _exit_with(status: int, message: str) -> click.ClickException:
@@ -61,4 +62,5 @@ def cli() -> None:
 def main() -> None:
     # SIGTERM unwinds like Ctrl-C, so that commands stop their children and remove scratch files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    start_logging()
     cli(prog_name="access-rater")

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from rating.calendar import parse_period
 from rating.errors import ConfigError
 from topics.connection import SASL_MECHANISMS, Connection
 
@@ -104,3 +105,23 @@ def _secret(name: str, file: Path | None) -> str | None:
     if not secret:
         raise ConfigError(f"--{name}-file: {file} is empty.")
     return secret
+
+
+class _Period(click.ParamType):
+    name = "YYYY-MM"
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        try:
+            return parse_period(value)
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+PERIOD = _Period()
+
+files_argument = click.argument(
+    "files",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path),
+)

@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import click
+
+from access_rater.configuration import load
+from access_rater.offline import rate_into
+from access_rater.options import config_option, files_argument
+from access_rater.sources import read_files
+from access_rater.summary import equation, suspense_reasons, total_of
+
+
+@click.command()
+@config_option
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder for rated.jsonl, skipped.jsonl, suspense.jsonl and totals.jsonl.",
+)
+@files_argument
+def command(config_path: Path, out: Path, files: tuple[Path, ...]) -> None:
+    """Rate files with no broker. A FILE of - is standard input."""
+    counts, lines = rate_into(out, read_files(files, "Rating"), load(config_path))
+    click.echo(equation(counts), err=True)
+    if reasons := suspense_reasons(counts):
+        click.echo(f"In suspense: {reasons}", err=True)
+    click.echo(f"${total_of(lines)} on {len(lines):,} total lines, written to {out}", err=True)

@@ -1,0 +1,48 @@
+import asyncio
+
+import click
+import msgspec
+
+from access_rater.options import PERIOD, kafka_options
+from access_rater.output import format_option, print_records, print_table
+from access_rater.summary import total_of
+from rating.totals import TotalLine
+from topics.catching_up import catch_up
+from topics.cluster import open_cluster
+from topics.connection import Connection
+from topics.totals import read_totals
+
+_COLUMNS = (
+    *("customer", "period", "office", "element"),
+    *("jurisdiction", "rate", "quantity", "amount"),
+)
+
+
+@click.command()
+@click.option("--customer", help="Only this customer's.")
+@click.option("--period", type=PERIOD, help="Only this month's.")
+@click.option("--wait", is_flag=True, help="First let the workers rate all that has been sent.")
+@format_option
+@kafka_options
+def command(
+    customer: str | None,
+    period: str | None,
+    wait: bool,
+    output_format: str,
+    connection: Connection,
+    prefix: str,
+) -> None:
+    """Print total lines as they stand now."""
+
+    async def fetch() -> list[TotalLine]:
+        async with open_cluster(connection, prefix) as cluster:
+            if wait:
+                await catch_up(cluster)
+            return await read_totals(cluster, customer, period)
+
+    lines = asyncio.run(fetch())
+    if output_format == "table":
+        footer = {"customer": "Total", "amount": total_of(lines)}
+        print_table(map(msgspec.structs.asdict, lines), _COLUMNS, footer)
+    else:
+        print_records(lines, _COLUMNS, output_format)

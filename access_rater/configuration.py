@@ -1,0 +1,14 @@
+"""Loads a company file, with every check that a command or a worker needs."""
+
+from importlib import resources
+from pathlib import Path
+
+from rating.config import Config, load_config
+
+
+def load(path: Path) -> Config:
+    return load_config(path)
+
+
+def starter_file() -> str:
+    return (resources.files("access_rater") / "data" / "carrier.toml").read_text(encoding="utf-8")

@@ -1,0 +1,90 @@
+"""Prints records as a table, CSV or JSON lines. What users wrote stays text in each."""
+
+import csv
+import re
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TextIO
+
+import click
+import msgspec
+from rich.cells import cell_len
+
+format_option = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"], case_sensitive=False),
+    default="table",
+    help="json is one object a line.",
+)
+
+Row = Mapping[str, Any]
+
+_NUMBER = re.compile(r"-?[0-9][0-9,]*(\.[0-9]+)?%?")
+
+
+def print_records(records: Iterable[Any], columns: Sequence[str], output_format: str) -> None:
+    """JSON has every field of each struct or mapping; the other formats have `columns`."""
+    if output_format == "json":
+        for record in records:
+            sys.stdout.buffer.write(msgspec.json.encode(record) + b"\n")
+        return
+    rows = (r if isinstance(r, Mapping) else msgspec.structs.asdict(r) for r in records)
+    if output_format == "csv":
+        write_csv(rows, columns, sys.stdout)
+    else:
+        print_table(rows, columns)
+
+
+def print_table(rows: Iterable[Row], columns: Sequence[str], footer: Row | None = None) -> None:
+    """No cell is ever cut or wrapped. Columns of numbers are set to the right."""
+    head = [column.replace("_", " ").capitalize() for column in columns]
+    body = [[_cell(row.get(column), "-") for column in columns] for row in rows]
+    foot = [[_cell(footer.get(column), "") for column in columns]] if footer else []
+    pads: list[Callable[[str], str]] = []
+    for title, *cells in zip(head, *body, *foot, strict=True):
+        width = max(map(cell_len, (title, *cells)))
+        numeric = all(cell in ("-", "") or _NUMBER.fullmatch(cell) for cell in cells)
+        pads.append(_padder(width, right=numeric and bool(cells)))
+
+    def line(cells: Sequence[str]) -> str:
+        return "  ".join(pad(cell) for pad, cell in zip(pads, cells, strict=True))
+
+    rule = "-" * cell_len(line(head))
+    click.secho(line(head).rstrip(), bold=True)
+    click.echo("\n".join([rule, *(line(cells).rstrip() for cells in body)]))
+    for cells in foot:
+        click.echo(rule)
+        click.secho(line(cells).rstrip(), bold=True)
+
+
+def write_csv(rows: Iterable[Row], columns: Sequence[str], file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([_csv_cell(row.get(column)) for column in columns] for row in rows)
+
+
+def printable(text: str) -> str:
+    """Control characters are spelled out, so that a terminal does not obey them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def _padder(width: int, *, right: bool) -> Callable[[str], str]:
+    if right:
+        return lambda cell: " " * (width - cell_len(cell)) + cell
+    return lambda cell: cell + " " * (width - cell_len(cell))
+
+
+def _cell(value: object, absent: str) -> str:
+    if value is None:
+        return absent
+    return f"{value:,}" if type(value) is int else printable(str(value))
+
+
+def _csv_cell(value: object) -> str:
+    """An apostrophe keeps a spreadsheet from reading text as a formula."""
+    text = "" if value is None else printable(str(value))
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if formula else text

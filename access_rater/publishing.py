@@ -1,0 +1,65 @@
+"""Sends input records to their topics."""
+
+import asyncio
+import random
+from collections import defaultdict
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+from rating.errors import OperatingError
+from rating.inputs import Problem, Received
+from topics.cluster import Cluster
+from topics.decoding import declared_type
+from topics.fields import Malformed
+from topics.headers import headers_of
+from topics.sending import Outgoing, new_producer, send_all, stop_producer
+
+_CONFIRM_SECONDS = 60
+_RECORDS_PER_PARTITION = 1000
+
+
+class Publisher:
+    def __init__(self, cluster: Cluster, producer: Any) -> None:
+        self.sent = 0
+        self._cluster = cluster
+        self._producer = producer
+        self._turn = random.randrange(cluster.partitions)
+
+    async def send(self, records: list[Received]) -> None:
+        """Returns once Kafka has them all."""
+        inputs, partitions = self._cluster.topics.inputs, self._cluster.partitions
+        sends: defaultdict[tuple[str, int], list[Outgoing]] = defaultdict(list)
+        for start in range(0, len(records), _RECORDS_PER_PARTITION):
+            self._turn = (self._turn + 1) % partitions
+            for received in records[start : start + _RECORDS_PER_PARTITION]:
+                topic = inputs[received.type or _type_of(received)]
+                sends[topic, self._turn].append((None, received.body, headers_of(received)))
+        try:
+            async with asyncio.timeout(_CONFIRM_SECONDS):
+                await send_all(self._producer, sends)
+        except TimeoutError:
+            raise OperatingError(
+                f"Kafka stopped confirming after {self.sent:,} records. "
+                "Send everything again: repeats are not billed twice."
+            ) from None
+        self.sent += len(records)
+
+
+@asynccontextmanager
+async def open_publisher(cluster: Cluster) -> AsyncIterator[Publisher]:
+    producer = new_producer(cluster.connection)
+    try:
+        await producer.start()
+        yield Publisher(cluster, producer)
+    finally:
+        await stop_producer(producer)
+
+
+def _type_of(received: Received) -> str:
+    """A record of no known type still has to be counted, so it travels as a rejected call."""
+    try:
+        return declared_type(received.body)
+    except Malformed as error:
+        received.verdict = received.verdict or Problem("malformed", str(error))
+        return "cdr"

@@ -1,0 +1,59 @@
+"""Short accounts of outcomes and totals, for people."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+from access_rater.output import print_table
+from rating.money import plain
+from rating.totals import TotalLine
+
+
+def equation(counts: Mapping[str, int]) -> str:
+    """`counts` is keyed `rated`, `skipped/<reason>` and `suspended/<reason>`."""
+    rated, skipped, suspended = (
+        sum(count for key, count in counts.items() if key.startswith(outcome))
+        for outcome in ("rated", "skipped", "suspended")
+    )
+    return (
+        f"{rated + skipped + suspended:,} received = "
+        f"{rated:,} rated + {skipped:,} skipped + {suspended:,} suspended"
+    )
+
+
+def suspense_reasons(counts: Mapping[str, int]) -> str:
+    largest_first = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
+    return ", ".join(
+        f"{count:,} {key.removeprefix('suspended/')}"
+        for key, count in largest_first
+        if key.startswith("suspended/") and count
+    )
+
+
+def total_of(lines: Iterable[TotalLine]) -> str:
+    return plain(sum((Decimal(line.amount or 0) for line in lines), Decimal("0.00")))
+
+
+def print_by_customer(lines: list[TotalLine]) -> None:
+    groups: defaultdict[tuple[str, str], list[TotalLine]] = defaultdict(list)
+    for line in lines:
+        groups[line.customer, line.period].append(line)
+    rows = (
+        {"customer": customer, "period": period, **_figures(group)}
+        for (customer, period), group in sorted(groups.items())
+    )
+    columns = ("customer", "period", "billed_minutes", "unpriced_minutes", "queries", "amount")
+    print_table(rows, columns, footer={"customer": "Total", **_figures(lines)})
+
+
+def _figures(lines: list[TotalLine]) -> dict[str, object]:
+    def quantity(unit: str, *, priced: bool) -> int:
+        chosen = (line for line in lines if line.unit == unit and (line.rate is not None) == priced)
+        return int(sum(Decimal(line.quantity) for line in chosen))
+
+    return {
+        "billed_minutes": quantity("ms", priced=True),
+        "unpriced_minutes": quantity("ms", priced=False),
+        "queries": quantity("query", priced=True),
+        "amount": total_of(lines),
+    }

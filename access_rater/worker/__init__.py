@@ -1,0 +1,1 @@
+"""Runs worker processes, and restarts them when they stop on a fault."""
