@@ -7,6 +7,7 @@ from hypothesis import settings
 
 from access_rater.local_kafka import LocalKafka
 from tests.support.brokers import container_broker, docker_answers, require_local_kafka
+from tests.support.deployment import Deployment
 from tests.support.secure_kafka import running_secure_kafka
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -53,6 +54,12 @@ def broker(tmp_path_factory):
 @pytest.fixture
 def prefix():
     return f"test-{uuid.uuid4().hex[:12]}."
+
+
+@pytest.fixture
+def deployment(tmp_path, broker, prefix):
+    with Deployment(tmp_path, broker, prefix) as deployment:
+        yield deployment
 
 
 @pytest.fixture

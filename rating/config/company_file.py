@@ -19,16 +19,18 @@ from rating.company import (
     TandemOwner,
 )
 from rating.config.area_codes import STATES
+from rating.config.files import Files
 from rating.config.sections import Reader, Section, day, list_of, money, one_of, text, whole
 from rating.numbers import read_cic
 from rating.tariff import ELEMENTS, Tariff
 
+COMPANY_KEYS = ("name", "timezone", "tariff", "area_codes", "payment_days", "remember_months")
 _ID = re.compile(r"\w[\w .&+-]{0,63}(?<! )")
 _PERCENT = whole(0, 100)
 
 
-def read_company(root: Section, tariff: Tariff, areas: Sequence[str]) -> Company:
-    head = root.table("company")
+def read_company(root: Section, tariff: Tariff, files: Files) -> Company:
+    head, areas = root.table("company"), tariff.areas
     offices = {
         name.lower(): _office(name, section, areas)
         for name, section in _by_id(root, "offices").items()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rating.company import Company
 from rating.config.area_codes import STATES, read_built_in, read_nanpa_report
-from rating.config.company_file import read_company
+from rating.config.company_file import COMPANY_KEYS, read_company
 from rating.config.files import (
     BUILT_IN,
     COMPANY_FILE,
@@ -48,9 +48,7 @@ def _read(files: Files, name: str) -> Config:
     root = Section.parse(files.read(COMPANY_FILE), name).allow(
         "version", "company", "offices", "customers", "usf_factors", "intrastate_tariffs", "sources"
     )
-    head = root.table("company").allow(
-        "name", "timezone", "tariff", "area_codes", "payment_days", "remember_months"
-    )
+    head = root.table("company").allow(*COMPANY_KEYS)
     tariff = _tariff(files, head, "tariff")
     if tariff.measurement is None:
         raise head.error("tariff", f"{tariff.name} has no [measurement], so it cannot time calls")
@@ -60,7 +58,7 @@ def _read(files: Files, name: str) -> Config:
         area_codes = read_nanpa_report(_named_file(files, head, "area_codes"), report)
     else:
         area_codes = read_built_in(files.read(f"{BUILT_IN}area-codes.toml"))
-    company = read_company(root, tariff, tariff.areas)
+    company = read_company(root, tariff, files)
     return Config(
         hash=content_hash(files.texts),
         texts=files.texts,
