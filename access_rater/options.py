@@ -119,9 +119,16 @@ class _Period(click.ParamType):
 
 PERIOD = _Period()
 
+source_option = click.option(
+    "--source",
+    "source_name",
+    metavar="ID",
+    help="The [sources.ID] that says how to read the files. Events in JSON or CSV need none.",
+)
+
 files_argument = click.argument(
     "files",
     nargs=-1,
     required=True,
-    type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path),
+    type=click.Path(exists=True, allow_dash=True, path_type=Path),
 )

@@ -8,14 +8,18 @@ from pathlib import Path
 from typing import BinaryIO
 
 from access_rater.progress import progress
+from access_rater.sources.settings import Source
 from rating.inputs import MAX_EVENT_BYTES, Origin, Received, within_limit
 
 _BATCH_RECORDS = 2000
 _BATCH_BYTES = 2 * 1024 * 1024
 
 
-def read_files(paths: Sequence[Path], doing: str) -> Iterator[list[Received]]:
+def read_files(
+    paths: Sequence[Path], doing: str, source: Source | None = None
+) -> Iterator[list[Received]]:
     """Batches of records, in order, behind a progress bar. `-` is standard input."""
+    paths = [f for p in paths for f in (sorted(p.iterdir()) if p.is_dir() else [p])]
     sized = all(path.is_file() for path in paths)
     with progress(doing, sum(p.stat().st_size for p in paths) if sized else None, "bytes") as bar:
         batch: list[Received] = []
