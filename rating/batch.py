@@ -44,6 +44,7 @@ class Batch:
         self.skipped: list[Skipped] = []
         self.suspended: list[Suspended] = []
         self.claims: dict[bytes, bytes] = {}
+        self.superseded: Counter[str] = Counter()  # earlier outcomes that these replace
         self.now = now
         self._memory = memory
         self._floor = floor
@@ -62,21 +63,27 @@ class Batch:
 
         for reading, key, slot, stored in zip(readable, keys, slots, remembered, strict=True):
             stored = claims.get(slot, stored)
-            if self._floor and (expired := self._too_old(reading, key, rater)):
+            claim = None if stored is None else Claim.unpack(stored)
+            if self._floor and (expired := self.too_old(reading, key, rater)):
                 self.refuse(reading, expired, rater, key)
-            elif stored is None:
-                self.settle(reading, key, slot, 1, rater)
-            elif (claim := Claim.unpack(stored)).standing is Standing.RELEASED:
-                self.settle(reading, key, slot, claim.revision + 1, rater)
+            elif claim is None or claim.standing is Standing.RELEASED:
+                revision = claim.revision + 1 if claim else 1
+                result = self.price(reading, key, revision, rater)
+                self.settle(reading, key, slot, revision, result, rater)
             else:
                 same = claim.fingerprint == fingerprint_of(reading.fields)
                 self.refuse(reading, _DUPLICATE if same else _CONFLICT, rater, key)
 
     def settle(
-        self, reading: Readable, key: str, slot: bytes, revision: int, rater: Rater
+        self,
+        reading: Readable,
+        key: str,
+        slot: bytes,
+        revision: int,
+        result: Rated | Problem,
+        rater: Rater,
     ) -> Outcome:
-        """Gives an event whose identity is free its outcome. A suspended one claims nothing."""
-        result = self.price(reading, key, revision, rater)
+        """Records an outcome for an identity that is free. A suspended event claims nothing."""
         if isinstance(result, Rated):
             if isinstance(reading.event, TollFreeQuery) and reading.event.call_id:
                 call = call_key(result.period, reading.event.office, reading.event.call_id)
@@ -92,7 +99,7 @@ class Batch:
         return outcome
 
     def price(self, reading: Readable, key: str, revision: int, rater: Rater) -> Rated | Problem:
-        """What `settle` would decide, with nothing recorded."""
+        """Decides an event's outcome, and records nothing."""
         if reading.earliest is not None and reading.earliest > self._latest:
             when = reading.earliest.isoformat()
             return Problem("future_dated", f"its earliest time, {when}, is over a day from now")
@@ -118,8 +125,8 @@ class Batch:
         return counts
 
     def counts(self) -> Counter[str]:
-        """Counts keyed `rated`, `skipped/<reason>` and `suspended/<reason>`."""
-        counts: Counter[str] = Counter()
+        """The change in latest outcomes: `rated`, `skipped/<reason>`, `suspended/<reason>`."""
+        counts = Counter({key: -count for key, count in self.superseded.items()})
         for (_, outcome, reason), count in self.outcomes().items():
             counts[f"{outcome}/{reason}" if reason else outcome] += count
         return counts
@@ -169,7 +176,7 @@ class Batch:
         self.suspended.append(suspended)
         return suspended
 
-    def _too_old(self, reading: Readable, key: str, rater: Rater) -> Problem | None:
+    def too_old(self, reading: Readable, key: str, rater: Rater) -> Problem | None:
         """Identities go by UTC month and queried calls by billing month: both must be held."""
         if reading.earliest is None:
             return None

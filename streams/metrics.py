@@ -48,9 +48,6 @@ class Metrics:
         self.office_seen = self._gauge(
             "office_last_rated_timestamp_seconds", "When an office's usage was last rated", "office"
         )
-        self.closed_through = self._gauge(
-            "closed_through_timestamp_seconds", "The end, in UTC, of the last month closed"
-        )
         self._committed_at = time.monotonic()
         self.commit_age.set_function(lambda: time.monotonic() - self._committed_at)
         for result in ("accepted", "refused"):

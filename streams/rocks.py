@@ -79,6 +79,11 @@ class Rocks:
             for key, value in items:
                 batch.put(key, value)
 
+    def reclaim(self, start: bytes, end: bytes) -> None:
+        """Frees the disk under a deleted range, which no later write would touch."""
+        with self._guard():
+            self._db.compact_range(start, end)
+
     def close(self) -> None:
         with self._guard():
             self._db.close()

@@ -66,6 +66,7 @@ class State:
     def apply(self, records: Iterable[tuple[bytes, bytes | None]], last_offset: int) -> None:
         """Applies committed changelog records, with their offset in the same write."""
         prefix = self._prefix
+        dropped = []
         with self._rocks.writing() as batch:
             put = batch.put
             for key, value in records:
@@ -77,11 +78,14 @@ class State:
                     put(prefix + key, pack(None))  # so that the pack can be found and deleted
                 elif key.startswith(DROP):
                     start, end = unpack(value, tuple[bytes, bytes])
-                    batch.delete_range(prefix + start, prefix + end)
+                    dropped.append((prefix + start, prefix + end))
+                    batch.delete_range(*dropped[-1])
                 else:
                     check_version(value, "the changelog")
                     put(prefix + key, value)
             put(prefix + _APPLIED, _OFFSET.pack(last_offset))
+        for start, end in dropped:
+            self._rocks.reclaim(start, end)
 
     def clear(self) -> None:
         with self._rocks.writing() as batch:

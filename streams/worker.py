@@ -146,7 +146,7 @@ class Worker:
         work: list[Processor] = [
             Route(topics),
             Rate(topics, self.configs, self.metrics),
-            Total(topics),
+            Total(topics, self.configs),
         ]
         tables = self._data_dir.open_tables([processor.stage.name for processor in work])
         await ensure_topics(cluster, settings.topics)

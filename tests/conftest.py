@@ -9,6 +9,7 @@ from access_rater.local_kafka import LocalKafka
 from tests.support.brokers import container_broker, docker_answers, require_local_kafka
 from tests.support.deployment import Deployment
 from tests.support.secure_kafka import running_secure_kafka
+from tests.support.simulation import Simulation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -81,3 +82,9 @@ def secure_kafka(tmp_path_factory):
     require_local_kafka()
     with running_secure_kafka(tmp_path_factory.mktemp("secure-kafka")) as kafka:
         yield kafka
+
+
+@pytest.fixture
+def simulation(tmp_path):
+    with Simulation(tmp_path) as simulation:
+        yield simulation

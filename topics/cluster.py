@@ -1,7 +1,7 @@
 """A command's or worker's handle on one deployment: its topics, offsets and committed records."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Collection, Mapping
 from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
@@ -82,15 +82,19 @@ class Cluster:
         return await ask()
 
     async def read(
-        self, ends: Mapping[TopicPartition, int], starts: Mapping[TopicPartition, int] | None = None
-    ) -> AsyncIterator[Chunk]:
+        self,
+        ends: Mapping[TopicPartition, int],
+        starts: Mapping[TopicPartition, int] | None = None,
+        *,
+        committed: bool = True,
+    ) -> AsyncGenerator[Chunk, None]:
         """The committed records before `ends`, in each partition's order."""
         earliest = await self._probe.beginning_offsets(list(ends)) if ends else {}
         wanted = {tp: max(earliest[tp], (starts or {}).get(tp, 0)) for tp in ends}
         wanted = {tp: offset for tp, offset in wanted.items() if offset < ends[tp]}
         if not wanted:
             return
-        async with self._reader(wanted) as consumer:
+        async with self._reader(wanted, committed=committed) as consumer:
             loop = asyncio.get_running_loop()
             progressed = loop.time()
             while wanted:
@@ -119,16 +123,19 @@ class Cluster:
             for record in chunk.records:
                 yield record
 
-    async def latest(self, topic: str) -> dict[bytes, bytes]:
+    async def latest(self, topic: str, *, committed: bool = True) -> dict[bytes, bytes]:
         """A compacted topic's current value for each key."""
-        values = {record.key: record.value async for record in self.records(topic)}
+        chunks = self.read(await self.end_offsets(topic), committed=committed)
+        values = {record.key: record.value async for chunk in chunks for record in chunk.records}
         return {key: value for key, value in values.items() if value is not None}
 
     @asynccontextmanager
-    async def _reader(self, partitions: Collection[TopicPartition]) -> AsyncIterator[Any]:
+    async def _reader(
+        self, partitions: Collection[TopicPartition], *, committed: bool
+    ) -> AsyncIterator[Any]:
         consumer = AIOKafkaConsumer(
             **self.connection.client_options(),
-            isolation_level="read_committed",
+            isolation_level="read_committed" if committed else "read_uncommitted",
             auto_offset_reset="earliest",
             fetch_max_wait_ms=25,
         )

@@ -1,9 +1,13 @@
-"""What the stages send each other on the internal topics."""
+"""What travels on the internal topics: from stage to stage, and from commands to the stages."""
+
+from datetime import date
+from decimal import Decimal
 
 from msgspec import Struct
 
 from rating.activity import Day
-from rating.inputs import Received
+from rating.inputs import Origin, Problem, Received
+from rating.statements import Closing
 from rating.totals import Sheet
 from topics.stored import unpack_any
 
@@ -18,6 +22,62 @@ class Events(Message):
     records: list[Received]
 
 
+class Holder(Struct, array_like=True, gc=False):
+    """A record from the rated topic or, if not `charged`, from the skipped one."""
+
+    charged: bool
+    record: bytes
+
+
+class Retry(Message):
+    received: Received
+    was: str
+
+
+class Replace(Message):
+    received: Received
+    was: str
+    holder: Holder | None
+
+
+class WriteOff(Message):
+    event_type: str | None
+    id: str | None
+    origin: Origin
+    attempt: int
+    was: str
+    why: Problem
+
+
+class Reprice(Message):
+    holder: Holder
+
+
+class Void(Message):
+    holder: Holder
+
+
+Correction = Retry | Replace | WriteOff | Reprice | Void
+
+
+class Corrections(Message):
+    run: str
+    config: str
+    note: str | None
+    items: list[Correction]
+
+
+class MonthClosed(Message):
+    """Starts the time for which the month's identities are remembered."""
+
+    period: str
+    day: date
+
+
+class Sweep(Message):
+    """A rate partition's note to itself that expired identities remain to be deleted."""
+
+
 class Sums(Message):
     """What one batch adds to some customers' totals."""
 
@@ -25,8 +85,27 @@ class Sums(Message):
     days: list[Day]
 
 
-ToRate = Events
-ToTotal = Sums
+class Close(Message):
+    closing: Closing
+    outcomes: dict[str, int]
+
+
+class CloseMore(Message):
+    """A total partition's note to itself that its close has customers left."""
+
+
+class PartitionClosed(Message):
+    """To the first partition, which writes the manifest when it has heard from all."""
+
+    order: Close
+    statements: int = 0
+    records: int = 0
+    lines: int = 0
+    total: Decimal = Decimal("0.00")
+
+
+ToRate = Events | Corrections | MonthClosed | Sweep
+ToTotal = Sums | Close | CloseMore | PartitionClosed
 
 
 def read_for_rate(data: bytes) -> ToRate:

@@ -40,6 +40,7 @@ class Topics:
         self.routed = f"{prefix}internal.routed"
         self.sums = f"{prefix}internal.sums"
         self.status = f"{prefix}internal.status"
+        self.runs = f"{prefix}internal.runs"
         self.resolved = f"{prefix}internal.resolved"
 
         self.route = self._stage("route", *self.inputs.values())
@@ -53,10 +54,11 @@ class Topics:
     @property
     def keeping(self) -> dict[str, Keeping]:
         """Every topic."""
-        latest = (self.totals, self.daily, self.status, self.resolved, self.configurations)
+        latest = (self.totals, self.daily, self.status, self.runs, self.resolved)
+        changelogs = [stage.changelog for stage in self.stages]
         return (
             dict.fromkeys((*self.inputs.values(), self.rated, self.skipped), Keeping.HISTORY)
             | dict.fromkeys((self.suspense, self.statements, self.manifests), Keeping.PERMANENT)
-            | dict.fromkeys((*latest, *(s.changelog for s in self.stages)), Keeping.LATEST)
+            | dict.fromkeys((*latest, self.configurations, *changelogs), Keeping.LATEST)
             | dict.fromkeys((self.routed, self.sums), Keeping.UNTIL_READ)
         )

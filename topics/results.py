@@ -6,8 +6,14 @@ from typing import Any, TypeVar
 import msgspec
 
 from rating.activity import Day
+from rating.corrections import Held
 from rating.errors import OperatingError
+from rating.inputs import Origin, Readable, Received
+from rating.outcomes import Rated, Skipped
+from rating.statements import Statement
 from rating.totals import TotalLine
+from topics.decoding import read
+from topics.messages import Holder
 
 T = TypeVar("T")
 
@@ -36,3 +42,23 @@ def day_key(day: Day) -> bytes:
 @cache
 def _decoder(shape: Any) -> msgspec.json.Decoder[Any]:
     return msgspec.json.Decoder(shape)
+
+
+def origin_key(origin: Origin) -> bytes:
+    return encode((origin.topic, origin.partition, origin.offset))
+
+
+def statement_key(part: Statement) -> bytes:
+    return f"{part.customer}/{part.period}/{part.part}".encode()
+
+
+def held_by(holder: Holder) -> Held:
+    return held(decode(holder.record, Rated) if holder.charged else decode(holder.record, Skipped))
+
+
+def held(record: Rated | Skipped) -> Held:
+    """Reads a record's event again."""
+    received = Received(record.type or "", bytes(record.event), record.origin, 0, record.attempt)
+    reading = read(received)
+    assert isinstance(reading, Readable), "an event that was read once can always be read"
+    return Held(record, reading)

@@ -2,12 +2,15 @@
 
 import asyncio
 import time
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaProducer
 
 from topics.connection import Connection
+from topics.stored import pack
+
+T = TypeVar("T")
 
 # Key and value, and headers where there are any.
 Outgoing = tuple[bytes | None, bytes | None] | tuple[bytes | None, bytes, list[tuple[str, bytes]]]
@@ -16,6 +19,8 @@ Sends = Mapping[tuple[str, int], Sequence[Outgoing]]
 # Before compression, so a batch fits Kafka's default limit of 1 MiB whatever it holds.
 BATCH_BYTES = 900_000
 TRANSACTION_TIMEOUT_SECONDS = 60
+_PACK_BYTES = 400_000
+_PACK_ITEMS = 1000
 
 
 def new_producer(connection: Connection, transactional_id: str | None = None) -> Any:
@@ -72,3 +77,17 @@ def _batches(producer: Any, records: Sequence[Outgoing]) -> Iterable[Any]:
         count += 1
     batch._relative_offset = count
     yield batch
+
+
+def packs(items: list[T], wrap: Callable[[list[T]], object]) -> Iterator[bytes]:
+    """As few internal records as will hold the items, each well within a batch."""
+    if not items:
+        return
+    if len(items) <= _PACK_ITEMS:
+        packed = pack(wrap(items))
+        if len(packed) <= _PACK_BYTES or len(items) == 1:
+            yield packed
+            return
+    half = len(items) // 2
+    yield from packs(items[:half], wrap)
+    yield from packs(items[half:], wrap)

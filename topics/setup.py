@@ -18,7 +18,8 @@ log = logging.getLogger(__name__)
 
 DEFAULT_PARTITIONS = 6
 _SAFE_REPLICATION = 3
-_DAY_MS = 86_400_000
+_HOUR_MS = 3_600_000
+_DAY_MS = 24 * _HOUR_MS
 _FOREVER = -1
 _APPEAR_SECONDS = 30
 
@@ -99,11 +100,13 @@ async def _create(
 
 def _wanted(keeping: Keeping, settings: TopicSettings) -> dict[str, str]:
     if keeping is Keeping.LATEST:
-        # Kafka compacts closed segments only, so they are kept small.
+        # Kafka compacts closed segments only, so they are kept small. It keeps each transaction's
+        # marker as long as a deletion, and readers must step over every one.
         return {
             "cleanup.policy": "compact",
-            "segment.bytes": str(64 * 1024 * 1024),
-            "segment.ms": str(_DAY_MS),
+            "segment.bytes": str(16 * 1024 * 1024),
+            "segment.ms": str(_HOUR_MS),
+            "delete.retention.ms": str(_HOUR_MS),
         }
     days = settings.retention_days if keeping is Keeping.HISTORY else None
     wanted = {

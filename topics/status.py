@@ -8,8 +8,6 @@ from msgspec import Struct
 from topics.cluster import Cluster
 from topics.stored import unpack
 
-RATE_STATUS = b"rate/"
-
 
 class RateStatus(Struct):
     """`counts` has each input's latest outcome, keyed as `Batch.counts` is."""
@@ -27,5 +25,14 @@ def outcome_counts(statuses: list[RateStatus]) -> Counter[str]:
 
 
 async def read_statuses(cluster: Cluster) -> list[RateStatus]:
-    latest = await cluster.latest(cluster.topics.status)
-    return [unpack(v, RateStatus) for key, v in latest.items() if key.startswith(RATE_STATUS)]
+    """A status is written with every batch, so only the end of each partition is read."""
+    ends = await cluster.end_offsets(cluster.topics.status)
+    found: dict[int, bytes] = {}
+    reach = 16
+    while ends:
+        async for chunk in cluster.read(ends, {tp: end - reach for tp, end in ends.items()}):
+            if chunk.records:
+                found[chunk.partition] = chunk.records[-1].value
+        ends = {tp: end for tp, end in ends.items() if tp.partition not in found and end > reach}
+        reach *= 16
+    return [unpack(value, RateStatus) for value in found.values()]

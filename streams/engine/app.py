@@ -9,6 +9,7 @@ from typing import Any
 import faust
 from faust.types import TP
 
+from streams.engine import FAUST_LOG
 from streams.engine.feed import SESSION_SECONDS, Delivery, Transport
 from streams.engine.lane import COMMIT_SECONDS, Lane, Surroundings
 from streams.engine.tables import Table, Tables
@@ -38,6 +39,7 @@ class App(faust.App):  # type: ignore[misc]
     """`fail` is told of every error. It must stop the process: nothing here is retried."""
 
     BootStrategy = _Boot
+    logger = FAUST_LOG
 
     def __init__(
         self,

@@ -14,6 +14,7 @@ from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 from faust.types.tuples import ConsumerMessage
 
+from streams.engine import FAUST_LOG
 from topics.cluster import stop_consumer
 from topics.connection import Connection
 from topics.fetching import Chunk, take, wait_for_data, wake
@@ -55,6 +56,7 @@ class Feed:
 
 
 class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
+    logger = FAUST_LOG
     _busy_at = 0.0
 
     def _create_worker_consumer(self, transport: Any) -> Any:
@@ -128,6 +130,8 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
 
 
 class _Consumer(driver.Consumer):  # type: ignore[misc]
+    logger = FAUST_LOG
+
     def _new_consumer_thread(self) -> Any:
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 

@@ -137,7 +137,9 @@ class Lane:
             self._around.metrics.observe_commit(self.stage.name, elapsed)
             for observe in step.after_commit:
                 observe()
-        pause = 0 if any(chunk.full for chunk in chunks) else self._work.pace_seconds - elapsed
+        continues = any(step.sends.get((tp.topic, tp.partition)) for tp in offsets)
+        behind = continues or any(chunk.full for chunk in chunks)
+        pause = 0 if behind else self._work.pace_seconds - elapsed
         asyncio.get_running_loop().call_later(max(0, pause), self._ask_for_batch)
 
     async def _commit(self, step: Step, offsets: Offsets) -> None:

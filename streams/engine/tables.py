@@ -1,6 +1,5 @@
 """Faust tables whose only writers are a lane's commit and Faust's recovery."""
 
-import asyncio
 from collections.abc import Iterable, Iterator
 from typing import Any, NoReturn
 
@@ -9,6 +8,7 @@ from faust.stores.base import Store
 from faust.tables import TableManager
 from faust.types import TP
 
+from streams.engine import FAUST_LOG
 from streams.rocks import Rocks
 from streams.state import State
 
@@ -16,6 +16,7 @@ from streams.state import State
 class RocksStore(Store):  # type: ignore[misc]
     """All partitions share one database, so memory does not grow with their number."""
 
+    logger = FAUST_LOG
     rocks: Rocks
 
     def state(self, partition: int) -> State:
@@ -46,6 +47,8 @@ class RocksStore(Store):  # type: ignore[misc]
 
 
 class Table(faust.Table):  # type: ignore[misc]
+    logger = FAUST_LOG
+
     def _new_store(self) -> RocksStore:
         store = RocksStore("rocksdb://", self.app, self, table_name=self.name, loop=self.loop)
         store.rocks = self.options["rocks"]
@@ -53,6 +56,8 @@ class Table(faust.Table):  # type: ignore[misc]
 
 
 class Tables(TableManager):  # type: ignore[misc]
+    logger = FAUST_LOG
+
     async def on_start(self) -> None:
         """As Faust's, less its fixed pause of a second."""
         await self._update_channels()
@@ -64,7 +69,6 @@ class Tables(TableManager):  # type: ignore[misc]
         await self.app.open_lanes(assigned)
         self.recovery.active_offsets.clear()  # each lane says afresh where its recovery begins
         await super().on_rebalance(assigned, revoked, newly_assigned, generation_id)
-        await asyncio.sleep(0)
 
     def on_actives_ready(self) -> None:
         super().on_actives_ready()

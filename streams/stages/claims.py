@@ -1,12 +1,13 @@
 """How the rate stage's table holds identities: in packs of one month, each under its own key."""
 
-from itertools import groupby, islice
+from itertools import groupby, islice, takewhile
 
 from rating.identity import MONTH_BYTES
-from streams.state import PACK
+from streams.state import DROP, PACK
 from streams.step import Step
 
 _CLAIMS_PER_PACK = 10_000
+_PACKS_PER_SWEEP = 5000
 
 
 def store_claims(claims: dict[bytes, bytes], batch_offset: int, step: Step) -> None:
@@ -16,3 +17,17 @@ def store_claims(claims: dict[bytes, bytes], batch_offset: int, step: Step) -> N
         while some := {slot: claims[slot] for slot in islice(slots, _CLAIMS_PER_PACK)}:
             step.put(b"%s%s/%d/%d" % (PACK, month, batch_offset, number), some)
             number += 1
+
+
+def drop_claims(floor: str, step: Step) -> None:
+    """Deletes the claims of `floor` and every earlier month from the table."""
+    step.put(DROP + b"claims", (b"0", floor.encode() + b"\xff"))
+
+
+def sweep_packs(floor: str, step: Step) -> bool:
+    """Deletes some of those months' packs from the changelog. True if there may be more."""
+    end = PACK + floor.encode() + b"\xff"
+    expired = list(islice(takewhile(lambda key: key < end, step.keys(PACK)), _PACKS_PER_SWEEP))
+    for key in expired:
+        step.delete(key)
+    return len(expired) == _PACKS_PER_SWEEP

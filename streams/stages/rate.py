@@ -2,23 +2,25 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import partial
 
 from rating.activity import tally_days
 from rating.batch import Batch
+from rating.expiry import last_expired_month
 from rating.totals import sum_shares
 from streams.configs import Configs
 from streams.metrics import Metrics
-from streams.stages.claims import store_claims
+from streams.stages.claims import drop_claims, store_claims, sweep_packs
+from streams.stages.corrections import correct
 from streams.step import Step
 from topics.decoding import read
 from topics.fetching import Chunk
-from topics.messages import Sums, read_for_rate
+from topics.messages import Corrections, Events, MonthClosed, Sums, Sweep, read_for_rate
 from topics.names import Topics
 from topics.ownership import customer_partition
 from topics.results import encode
-from topics.status import RATE_STATUS, RateStatus
+from topics.status import RateStatus
 from topics.stored import pack
 
 _STATUS = b"status"
@@ -47,17 +49,35 @@ class Rate:
         if not chunk.records:
             return
         status = step.get(_STATUS, RateStatus) or RateStatus()
-        batch = Batch(step.state, self._clock(), status.floor)
+        now, rater = self._clock(), self._configs.current
+        self._expire(status, rater.day_of(now), step)
+        batch = Batch(step.state, now, status.floor)
         sent_ms: list[int] = []
         for record in chunk.records:
-            message = read_for_rate(record.value)
-            batch.rate([read(received) for received in message.records], self._configs.current)
-            sent_ms += (received.sent_ms for received in message.records[::_LATENCY_SAMPLE])
+            match read_for_rate(record.value):
+                case Events(records):
+                    batch.rate([read(received) for received in records], rater)
+                    sent_ms += (received.sent_ms for received in records[::_LATENCY_SAMPLE])
+                case Corrections() as order:
+                    correct(order, batch, self._configs.named(order.config), step, self._topics)
+                case MonthClosed(period, day):
+                    status.closes.setdefault(period, day)
+                case Sweep():
+                    if sweep_packs(status.floor, step):
+                        step.send(self._topics.routed, None, pack(Sweep()))
 
         store_claims(batch.claims, chunk.start, step)
         self._publish(batch, step)
         self._count(batch, status, step)
         step.after_commit.append(partial(self._metrics.observe_latency, sent_ms))
+
+    def _expire(self, status: RateStatus, today: date, step: Step) -> None:
+        """The floor is committed with the first deletion, so no forgotten month can be rated."""
+        months = self._configs.current.config.company.remember_months
+        if (floor := last_expired_month(status.closes, months, today)) > status.floor:
+            status.floor = floor
+            drop_claims(floor, step)
+            step.send(self._topics.routed, None, pack(Sweep()))
 
     def _publish(self, batch: Batch, step: Step) -> None:
         topics, here = self._topics, step.partition
@@ -80,5 +100,5 @@ class Rate:
     def _count(self, batch: Batch, status: RateStatus, step: Step) -> None:
         status.counts = dict(Counter(status.counts) + batch.counts())
         step.put(_STATUS, status)
-        step.send(self._topics.status, RATE_STATUS + b"%d" % step.partition, pack(status))
+        step.send(self._topics.status, _STATUS, pack(status))
         step.after_commit.append(partial(self._metrics.observe_outcomes, batch.outcomes()))

@@ -1,6 +1,6 @@
 """Route: sends each input record to the partition that owns its identity."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from rating.inputs import MAX_EVENT_BYTES, Origin, Received, within_limit
 from streams.step import Step
@@ -9,10 +9,7 @@ from topics.headers import apply_headers
 from topics.messages import Events
 from topics.names import Topics
 from topics.ownership import event_partition
-from topics.stored import pack
-
-_PACK_BYTES = 400_000
-_PACK_RECORDS = 1000
+from topics.sending import packs
 
 
 class Route:
@@ -38,18 +35,5 @@ class Route:
                     within_limit(received)
                 owned[event_partition(received, partitions)].append(received)
         for owner, records in enumerate(owned):
-            for packed in _packs(records):
+            for packed in packs(records, Events):
                 step.send(self._routed, None, packed, to=owner)
-
-
-def _packs(records: list[Received]) -> Iterator[bytes]:
-    if not records:
-        return
-    if len(records) <= _PACK_RECORDS:
-        packed = pack(Events(records))
-        if len(packed) <= _PACK_BYTES or len(records) == 1:
-            yield packed
-            return
-    half = len(records) // 2
-    yield from _packs(records[:half])
-    yield from _packs(records[half:])

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Sequence
 
 from rating.activity import Day
 from rating.totals import Sheet, Sum, add, total_line
+from streams.configs import Configs
+from streams.stages.closing import Closer
 from streams.stages.sheets import load_sheet, save_sheet
 from streams.step import Step
 from topics.fetching import Chunk
-from topics.messages import Sums, read_for_total
+from topics.messages import Close, CloseMore, PartitionClosed, Sums, read_for_total
 from topics.names import Topics
 from topics.results import day_key, encode, total_key
 
@@ -18,14 +20,25 @@ _DAY = b"day/"
 class Total:
     pace_seconds = 0.4
 
-    def __init__(self, topics: Topics) -> None:
+    def __init__(self, topics: Topics, configs: Configs) -> None:
         self.stage = topics.total
         self._topics = topics
+        self._closer = Closer(topics, configs)
 
     def process(self, chunks: Sequence[Chunk], step: Step) -> None:
         messages = [read_for_total(record.value) for chunk in chunks for record in chunk.records]
-        self._add_sheets(messages, step)
-        self._add_days(messages, step)
+        # Sums first: a close may take in more than was before it, but never less.
+        sums = [message for message in messages if isinstance(message, Sums)]
+        self._add_sheets(sums, step)
+        self._add_days(sums, step)
+        for message in messages:
+            match message:
+                case Close():
+                    self._closer.begin(message, step)
+                case CloseMore():
+                    self._closer.go_on(step)
+                case PartitionClosed():
+                    self._closer.collect(message, step)
 
     def _add_sheets(self, messages: Iterable[Sums], step: Step) -> None:
         parts: defaultdict[tuple[str, str, str | None], list[Sum]] = defaultdict(list)

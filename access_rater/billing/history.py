@@ -1,0 +1,80 @@
+"""Searches the rated and skipped topics."""
+
+import math
+from collections.abc import AsyncIterator, Callable
+from contextlib import aclosing
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
+
+from access_rater.progress import progress
+from rating.calendar import days_of
+from rating.errors import OperatingError
+from rating.outcomes import Rated, Skipped
+from topics.cluster import Cluster, Offsets
+from topics.messages import Holder
+from topics.results import decode
+from topics.status import read_statuses
+
+
+@dataclass(slots=True)
+class Entry:
+    partition: int  # the one that owns the event
+    record: Rated | Skipped
+    raw: bytes
+
+    @property
+    def holder(self) -> Holder:
+        return Holder(isinstance(self.record, Rated), self.raw)
+
+
+async def history(
+    cluster: Cluster, doing: str, might_match: Callable[[bytes], bool] = bool
+) -> AsyncIterator[Entry]:
+    """Every skipped record, then every rated one, each identity's in order.
+
+    `might_match` sees a record's JSON first, so that most need not be decoded.
+    """
+    topics = cluster.topics
+    ends = [await cluster.end_offsets(topic) for topic in (topics.skipped, topics.rated)]
+    with progress(doing, sum(sum(e.values()) for e in ends), "records") as bar:
+        for topic_ends in ends:
+            async for chunk in cluster.read(topic_ends):
+                for found in chunk.records:
+                    if might_match(raw := found.value):
+                        rated = chunk.topic == topics.rated
+                        record = decode(raw, Rated) if rated else decode(raw, Skipped)
+                        yield Entry(chunk.partition, record, raw)
+                bar.advance(chunk.end - chunk.start)
+
+
+def holds_identity(record: Rated | Skipped) -> bool:
+    """True of a charge, and of a skipped event other than a duplicate, until it is superseded."""
+    return record.entry == "charge" if isinstance(record, Rated) else record.revision is not None
+
+
+async def check_not_expired(cluster: Cluster, period: str) -> None:
+    """Refuses where a month's identities, or any of its rated records, may be gone."""
+    floor = max((status.floor for status in await read_statuses(cluster)), default="")
+    if period <= floor:
+        raise OperatingError(
+            f"the identities of {period} have expired (company.remember_months), "
+            "so its events can no longer be changed"
+        )
+    # An event is rated at most a day before its time, and a month begins at most 14 hours early.
+    safe_before = datetime.combine(days_of(period).effective, time(), UTC) - timedelta(days=2)
+    for topic in (cluster.topics.rated, cluster.topics.skipped):
+        starts, ends = await cluster.start_offsets(topic), await cluster.end_offsets(topic)
+        for tp, start in starts.items():
+            if start and await _oldest_ms(cluster, {tp: ends[tp]}) > safe_before.timestamp() * 1000:
+                raise OperatingError(
+                    f"Kafka has removed records from {topic} that may belong to {period}, so "
+                    "the month cannot be corrected in full. Raise the topic's retention."
+                )
+
+
+async def _oldest_ms(cluster: Cluster, end: Offsets) -> float:
+    async with aclosing(cluster.read(end)) as chunks:
+        async for chunk in chunks:
+            if chunk.records:
+                return float(chunk.records[0].timestamp)
+    return math.inf

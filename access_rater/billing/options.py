@@ -1,0 +1,22 @@
+"""Options that the month's-end commands share."""
+
+import click
+
+_MAX_NOTE_LENGTH = 500
+
+
+def _checked_note(ctx: click.Context, param: click.Parameter, note: str | None) -> str | None:
+    if note is not None and not 0 < len(note.strip()) <= _MAX_NOTE_LENGTH:
+        raise click.BadParameter(f"give 1 to {_MAX_NOTE_LENGTH} characters.")
+    return note and note.strip().encode("utf-8", "replace").decode()
+
+
+note_option = click.option(
+    "--note", callback=_checked_note, help="Why. It is kept on every record that results."
+)
+dry_run_option = click.option(
+    "--dry-run", is_flag=True, help="Show the effect, and change nothing."
+)
+reason_option = click.option(
+    "--reason", "reasons", multiple=True, help="Only items suspended for this. Repeatable."
+)

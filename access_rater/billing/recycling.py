@@ -1,0 +1,71 @@
+"""Decides what to order for open suspense items."""
+
+from collections.abc import AsyncIterator, Collection
+from datetime import tzinfo
+
+from access_rater.billing.history import Entry, history, holds_identity
+from access_rater.billing.selection import Selection
+from rating.inputs import Problem, Received
+from rating.outcomes import Suspended
+from topics.cluster import Cluster
+from topics.messages import Correction, Replace, Retry, WriteOff
+from topics.suspense import open_items
+
+Items = AsyncIterator[tuple[int, Suspended]]
+Orders = AsyncIterator[tuple[int, Correction]]
+
+_WRITTEN_OFF = Problem("written_off", "the item was written off")
+_OUTDATED = Problem("replaced", "a later copy of the event took its place")
+
+
+async def selected_items(
+    cluster: Cluster, selection: Selection, reasons: Collection[str], zone: tzinfo
+) -> Items:
+    async for partition, item in open_items(cluster):
+        day = item.at and item.at.astimezone(zone).date()
+        if (not reasons or item.reason in reasons) and selection.matches(
+            item.type, item.id, item.office, day, item.origin
+        ):
+            yield partition, item
+
+
+async def retries(items: Items) -> Orders:
+    """Leaves out what no retry can mend: a record cut short, or one that its reader rejected."""
+    async for partition, item in items:
+        if item.size is None and not item.from_reader:
+            yield partition, Retry(_again(item), item.reason)
+
+
+async def write_offs(items: Items) -> Orders:
+    async for partition, item in items:
+        yield partition, _write_off(item, _WRITTEN_OFF)
+
+
+async def replacements(cluster: Cluster, items: Items) -> Orders:
+    """Of several conflicting copies of one event, the last to be suspended is accepted."""
+    latest: dict[str | None, tuple[int, Suspended]] = {}
+    async for partition, item in items:
+        if item.reason == "conflict":
+            if item.key in latest:
+                yield partition, _write_off(latest[item.key][1], _OUTDATED)
+            latest[item.key] = partition, item
+    if not latest:
+        return
+    holders: dict[str | None, Entry] = {}
+    async for entry in history(cluster, "Finding the first copies"):
+        record = entry.record
+        if record.key in latest and holds_identity(record):
+            known = holders.setdefault(record.key, entry).record
+            if (record.revision or 0) > (known.revision or 0):
+                holders[record.key] = entry
+    for key, (partition, item) in latest.items():
+        holder = holders[key].holder if key in holders else None
+        yield partition, Replace(_again(item), item.reason, holder)
+
+
+def _again(item: Suspended) -> Received:
+    return Received(item.type or "", item.raw_base64, item.origin, attempt=item.attempt + 1)
+
+
+def _write_off(item: Suspended, why: Problem) -> WriteOff:
+    return WriteOff(item.type, item.id, item.origin, item.attempt + 1, item.reason, why)

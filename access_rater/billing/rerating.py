@@ -1,0 +1,163 @@
+"""Finds the events of a month that a corrected configuration prices differently."""
+
+from collections import Counter, defaultdict
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass, field
+from datetime import timedelta
+from decimal import Decimal
+
+from access_rater.billing.history import Entry, check_not_expired, history
+from rating.calendar import days_of, period_of
+from rating.config import Config
+from rating.corrections import differs
+from rating.inputs import SKIP_REASONS, Problem
+from rating.outcomes import Rated, Skipped, reversal
+from rating.rater import Rater
+from rating.totals import Sheet, Sum, TotalLine, Totals, sum_shares
+from topics.cluster import Cluster
+from topics.results import held
+
+_SUM_EVERY = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    period: str
+    customer: str | None = None
+    office: str | None = None
+
+    def includes(self, period: str, customer: str | None, office: str | None) -> bool:
+        return (
+            period == self.period
+            and (self.customer is None or self.customer.lower() == (customer or "").lower())
+            and (self.office is None or self.office.lower() == (office or "").lower())
+        )
+
+
+@dataclass
+class Difference:
+    """What a rerating changes: events by their new outcome, and the exact sums."""
+
+    events: Counter[str] = field(default_factory=Counter)
+    sums: Totals = field(default_factory=Totals)
+    _unsummed: list[Rated] = field(default_factory=list)
+
+    def add(self, old: Rated | Skipped, new: Rated | Problem) -> None:
+        """A reversal takes back what its charge added, so only current revisions count."""
+        undoing = isinstance(old, Rated) and old.entry == "reversal"
+        outcome = "rated" if isinstance(new, Rated) else new.reason
+        self.events[outcome] += -1 if undoing else 1
+        if isinstance(old, Rated):
+            self._unsummed.append(reversal(old, "", None))
+        if isinstance(new, Rated):
+            self._unsummed.append(reversal(new, "", None) if undoing else new)
+        if len(self._unsummed) >= _SUM_EVERY:
+            self.finish()
+
+    def finish(self) -> None:
+        self.sums.add(sum_shares(self._unsummed))
+        self._unsummed = []
+
+    @property
+    def suspended(self) -> int:
+        return sum(
+            n for why, n in self.events.items() if why != "rated" and why not in SKIP_REASONS
+        )
+
+    def by_customer(self, lines: list[TotalLine]) -> list[dict[str, object]]:
+        """Each customer's amount for each month touched, from `lines` as they were and after."""
+        touched = {key[:2] for key, s in self.sums.sheets.items() if any(x.exact for x in s.sums)}
+        before = [line for line in lines if (line.customer, line.period) in touched]
+        after = Totals()
+        after.add(map(_as_sheet, before))
+        after.add(self.sums.sheets.values())
+        amounts: defaultdict[tuple[str, str], list[Decimal]] = defaultdict(
+            lambda: [Decimal("0.00")] * 2
+        )
+        for side, side_lines in enumerate((before, after.lines())):
+            for line in side_lines:
+                amounts[line.customer, line.period][side] += Decimal(line.amount or 0)
+        return [
+            {
+                "customer": customer,
+                "period": period,
+                "before": old,
+                "after": new,
+                "difference": new - old,
+            }
+            for (customer, period), (old, new) in sorted(amounts.items())
+        ]
+
+
+def _as_sheet(line: TotalLine) -> Sheet:
+    exact = Decimal(line.exact_quantity)
+    total = Sum(line.element, line.jurisdiction, line.rate, line.unit, line.rounding, exact)
+    return Sheet(line.customer, line.period, line.office, [total])
+
+
+async def changed_events(
+    cluster: Cluster, config: Config, scope: Scope, difference: Difference
+) -> AsyncIterator[Entry]:
+    """Yields the records to reprice. The workers pass over any that is no longer current."""
+    await check_not_expired(cluster, scope.period)
+    rater = Rater(config)
+    once_skipped: dict[str | None, tuple[Entry, Rated | Problem]] = {}
+    async for entry in history(cluster, "Rerating", _month_test(scope.period)):
+        old = entry.record
+        if isinstance(old, Skipped):
+            if old.revision is not None or old.reason in ("voided", "replaced"):
+                _forget_if_superseded(once_skipped, old)
+            if old.revision is None:
+                continue
+        elif once_skipped:
+            _forget_if_superseded(once_skipped, old)
+        if (new := _repriced(old, rater, scope)) is None:
+            continue
+        if isinstance(old, Skipped):
+            once_skipped[old.key] = entry, new
+        else:
+            difference.add(old, new)
+            if old.entry == "charge":
+                yield entry
+    # Last, so that a second query for a call is weighed after the first has been repriced.
+    for entry, new in once_skipped.values():
+        assert isinstance(entry.record, Skipped)
+        if entry.record.reason != "repeat_query" or isinstance(new, Problem):
+            difference.add(entry.record, new)
+        yield entry
+    difference.finish()
+
+
+def _repriced(old: Rated | Skipped, rater: Rater, scope: Scope) -> Rated | Problem | None:
+    """The new result, if it differs and the event is in scope before or after."""
+    reading = held(old).reading
+    if scope.office is not None and scope.office.lower() != reading.event.office.lower():
+        return None
+    new = rater.rate(reading, old.key or "")
+    charge = reversal(old, "", None) if isinstance(old, Rated) and old.entry == "reversal" else old
+    if not differs(charge, new):
+        return None
+    charges = [r for r in (old, new) if isinstance(r, Rated)]
+    if charges:
+        return new if any(scope.includes(r.period, r.customer, r.office) for r in charges) else None
+    assert reading.earliest is not None, "an event with no time is never skipped"
+    period = period_of(rater.day_of(reading.earliest))
+    return new if scope.includes(period, None, reading.event.office) else None
+
+
+def _forget_if_superseded(
+    once_skipped: dict[str | None, tuple[Entry, Rated | Problem]], later: Rated | Skipped
+) -> None:
+    if (kept := once_skipped.get(later.key)) is not None:
+        earlier = kept[0].record
+        same_input = earlier.origin == later.origin and earlier.attempt < later.attempt
+        if same_input or (later.revision or 0) > (earlier.revision or 0):
+            del once_skipped[later.key]
+
+
+def _month_test(period: str) -> Callable[[bytes], bool]:
+    """A record of this month has a time in it, or in the days on either side."""
+    days = days_of(period)
+    edges = [days.effective - timedelta(days=1), days.until + timedelta(days=1)]
+    marks = [f'"{period}'.encode(), *(f'"{day}'.encode() for day in edges)]
+    return lambda raw: marks[0] in raw or marks[1] in raw or marks[2] in raw

@@ -1,0 +1,69 @@
+import asyncio
+from collections import Counter
+from pathlib import Path
+
+import click
+
+from access_rater.billing.options import note_option, reason_option
+from access_rater.billing.recycling import replacements, retries, selected_items, write_offs
+from access_rater.billing.selection import Selection, selection_options
+from access_rater.configuration import load
+from access_rater.options import config_option, kafka_options
+from access_rater.summary import equation, suspense_reasons
+from rating.errors import ConfigError
+from topics.cluster import open_cluster
+from topics.connection import Connection
+from topics.runs import open_run
+from topics.status import outcome_counts, read_statuses
+
+
+@click.command()
+@config_option
+@reason_option
+@selection_options
+@click.option("--replace", is_flag=True, help="Accept conflicting copies in place of the first.")
+@click.option("--write-off", is_flag=True, help="Give the items up for good. Needs --note.")
+@note_option
+@kafka_options
+def command(
+    config_path: Path,
+    reasons: tuple[str, ...],
+    selection: Selection,
+    replace: bool,
+    write_off: bool,
+    note: str | None,
+    connection: Connection,
+    prefix: str,
+) -> None:
+    """Retry suspended events under the current company file.
+
+    All open items, or those that the options select. No event is rated twice.
+    """
+    if write_off and (replace or not note):
+        raise ConfigError("--write-off needs a --note, and cannot go with --replace.")
+    if write_off and not reasons and selection == Selection():
+        raise ConfigError("--write-off needs a selection, such as --reason or --id.")
+    config = load(config_path)
+
+    async def recycle() -> tuple[int, Counter[str]]:
+        async with open_cluster(connection, prefix) as cluster:
+            count = 0
+            async with open_run(cluster, "recycle", config, note) as run:
+                items = selected_items(cluster, selection, reasons, config.company.timezone)
+                orders = (
+                    write_offs(items)
+                    if write_off
+                    else replacements(cluster, items)
+                    if replace
+                    else retries(items)
+                )
+                async for partition, order in orders:
+                    await run.correct(partition, order)
+                    count += 1
+            return count, outcome_counts(await read_statuses(cluster))
+
+    count, counts = asyncio.run(recycle())
+    click.echo(f"{count:,} item(s) {'written off' if write_off else 'retried'}", err=True)
+    click.echo(equation(counts), err=True)
+    if still := suspense_reasons(counts):
+        click.echo(f"Still in suspense: {still}", err=True)

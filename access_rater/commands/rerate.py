@@ -1,0 +1,67 @@
+import asyncio
+from pathlib import Path
+
+import click
+
+from access_rater.billing.options import dry_run_option, note_option
+from access_rater.billing.rerating import Difference, Scope, changed_events
+from access_rater.configuration import load
+from access_rater.options import PERIOD, config_option, kafka_options
+from access_rater.output import format_option, print_records
+from rating.totals import TotalLine
+from topics.cluster import open_cluster
+from topics.connection import Connection
+from topics.messages import Reprice
+from topics.runs import open_run, settle
+from topics.totals import read_totals
+
+_COLUMNS = ("customer", "period", "before", "after", "difference")
+
+
+@click.command()
+@config_option
+@click.option("--period", required=True, type=PERIOD, help="The month of the usage.")
+@click.option("--customer", help="Only events that were, or will be, this customer's.")
+@click.option("--office", help="Only this office's.")
+@note_option
+@dry_run_option
+@format_option
+@kafka_options
+def command(
+    config_path: Path,
+    period: str,
+    customer: str | None,
+    office: str | None,
+    note: str | None,
+    dry_run: bool,
+    output_format: str,
+    connection: Connection,
+    prefix: str,
+) -> None:
+    """Reprice a month under a corrected company file.
+
+    Each changed event gets a reversal and a replacement. Safe to run again.
+    """
+    config, scope, difference = load(config_path), Scope(period, customer, office), Difference()
+
+    async def rerate() -> list[TotalLine]:
+        async with open_cluster(connection, prefix) as cluster:
+            changed = changed_events(cluster, config, scope, difference)
+            if dry_run:
+                await settle(cluster)
+                before = await read_totals(cluster)
+                async for _ in changed:
+                    pass
+                return before
+            async with open_run(cluster, "rerate", config, note) as run:
+                before = await read_totals(cluster)
+                async for entry in changed:
+                    await run.correct(entry.partition, Reprice(entry.holder))
+            return before
+
+    before = asyncio.run(rerate())
+    print_records(difference.by_customer(before), _COLUMNS, output_format)
+    changed = f"{difference.events.total():,} event(s) {'would change' if dry_run else 'changed'}"
+    if difference.suspended:
+        changed += f"; {difference.suspended:,} of them can no longer be rated, and go to suspense"
+    click.echo(changed, err=True)

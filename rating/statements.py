@@ -1,0 +1,160 @@
+"""Closing a month (Fusion 2.5.2): a statement bills what the totals show, less what was billed.
+
+That one rule covers late usage, recycling and rerating, and makes a customer's statements add up
+to one clean run over all its events.
+"""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct, structs
+
+from rating.company import Company
+from rating.money import plain
+from rating.outcomes import VERSION, Jurisdiction
+from rating.totals import Sheet, billable, shown_quantity
+
+LINES_PER_PART = 1500
+
+
+class StatementLine(Struct, kw_only=True, gc=False):
+    customer: str
+    period: str  # of the usage
+    office: str | None
+    element: str
+    jurisdiction: Jurisdiction
+    rate: str | None
+    quantity: int | str
+    amount: str | None
+    unit: str
+    kind: Literal["current", "late", "correction"]
+    earlier_quantity: int | str  # what earlier statements billed for this line
+    earlier_amount: str | None
+
+
+class Statement(Struct, kw_only=True):
+    """One record of a statement. `total` is this part's, so a sum over records is always right."""
+
+    v: int = VERSION
+    number: str
+    part: int = 1
+    parts: int = 1
+    company: str
+    customer: str
+    customer_name: str | None
+    billing_account: str | None
+    period: str
+    bill_date: date
+    due_date: date
+    lines: list[StatementLine]
+    total: str
+    config: str
+    run: str
+
+
+class Manifest(Struct, kw_only=True):
+    """Written last: when it exists, so does every statement that it counts."""
+
+    v: int = VERSION
+    period: str
+    bill_date: date
+    statements: int
+    records: int
+    lines: int
+    total: str
+    outcomes: dict[str, int]  # of all inputs so far, when the close began
+    config: str
+    run: str
+
+
+class Closing(Struct, frozen=True):
+    """The terms of one close."""
+
+    period: str
+    bill_date: date
+    config: str
+    run: str
+
+
+def bill(sheet: Sheet, period: str) -> list[StatementLine]:
+    """The sheet's unbilled differences, for the statement of `period`. Marks them as billed."""
+    lines = []
+    for line in sorted(sheet.sums, key=lambda line: line.name):
+        quantity, amount = billable(line)
+        more_quantity, more_amount = (
+            quantity - line.billed_quantity,
+            (amount or 0) - line.billed_amount,
+        )
+        if more_quantity or more_amount:
+            lines.append(
+                StatementLine(
+                    customer=sheet.customer,
+                    period=sheet.period,
+                    office=sheet.office,
+                    element=line.element,
+                    jurisdiction=line.jurisdiction,
+                    rate=line.rate,
+                    quantity=shown_quantity(more_quantity),
+                    amount=None if amount is None else plain(more_amount),
+                    unit=line.unit,
+                    kind="current" if sheet.period == period else "late",
+                    earlier_quantity=shown_quantity(line.billed_quantity),
+                    earlier_amount=None if amount is None else f"{line.billed_amount:.2f}",
+                )
+            )
+            line.billed_quantity, line.billed_amount = quantity, amount or Decimal(0)
+    # An element that gives something back was corrected: its credits and charges belong together.
+    corrected = {line.element for line in lines if _takes_back(line)}
+    for billed in lines:
+        if billed.element in corrected:
+            billed.kind = "correction"
+    return lines
+
+
+def _takes_back(line: StatementLine) -> bool:
+    earlier, more = Decimal(line.earlier_quantity), Decimal(line.quantity)
+    return bool(earlier) and earlier * more <= 0
+
+
+def total_of(lines: Iterable[StatementLine]) -> str:
+    return plain(sum((Decimal(line.amount or 0) for line in lines), Decimal("0.00")))
+
+
+def statement(
+    closing: Closing, company: Company, customer: str, lines: list[StatementLine]
+) -> Statement:
+    carrier = company.customers.get(customer.lower())
+    return Statement(
+        number=f"{closing.period}-{customer}",
+        company=company.name,
+        customer=customer,
+        customer_name=carrier.name if carrier else None,
+        billing_account=carrier.billing_account if carrier else None,
+        period=closing.period,
+        bill_date=closing.bill_date,
+        due_date=closing.bill_date + timedelta(days=company.payment_days),
+        lines=lines,
+        total=total_of(lines),
+        config=closing.config,
+        run=closing.run,
+    )
+
+
+def in_parts(whole: Statement) -> list[Statement]:
+    """Each small enough for one Kafka record."""
+    if len(whole.lines) <= LINES_PER_PART:
+        return [whole]
+    pieces = [
+        whole.lines[at : at + LINES_PER_PART] for at in range(0, len(whole.lines), LINES_PER_PART)
+    ]
+    return [
+        structs.replace(whole, part=number, parts=len(pieces), lines=lines, total=total_of(lines))
+        for number, lines in enumerate(pieces, 1)
+    ]
+
+
+def joined(parts: Sequence[Statement]) -> Statement:
+    lines = [line for part in sorted(parts, key=lambda part: part.part) for line in part.lines]
+    return structs.replace(parts[0], part=1, parts=1, lines=lines, total=total_of(lines))

@@ -1,0 +1,123 @@
+"""A total partition's part of a close: some customers in each transaction, then its report."""
+
+from decimal import Decimal
+from itertools import groupby
+
+from msgspec import Struct
+
+from rating.company import Company
+from rating.money import plain
+from rating.statements import Manifest, StatementLine, bill, in_parts, statement
+from rating.totals import Sheet
+from streams.configs import Configs
+from streams.stages.sheets import DUE, SEPARATOR, SHEET
+from streams.step import Step
+from topics.messages import Close, CloseMore, PartitionClosed
+from topics.names import Topics
+from topics.ownership import customer_partition
+from topics.results import encode, statement_key
+from topics.stored import pack
+
+PROGRESS = b"close"
+_REPORTS = b"reports/"
+SHEETS_PER_STEP = 3000
+
+
+class Progress(Struct):
+    """Of this partition's latest close."""
+
+    report: PartitionClosed
+    carriers_left: list[str]  # each gets a statement, even an empty one
+    resume_at: bytes = b""
+    done: bool = False
+
+
+class Closer:
+    def __init__(self, topics: Topics, configs: Configs) -> None:
+        self._topics = topics
+        self._configs = configs
+
+    def begin(self, order: Close, step: Step) -> None:
+        last = step.get(PROGRESS, Progress)
+        if last is not None and order.closing.period <= last.report.order.closing.period:
+            return
+        if last is not None and not last.done:
+            step.send(self._topics.sums, None, pack(order))  # months close in order
+            return
+        carriers = [
+            customer.id
+            for customer in self._company(order).customers.values()
+            if customer_partition(customer.id, step.partitions) == step.partition
+        ]
+        step.put(PROGRESS, Progress(PartitionClosed(order), carriers))
+        self.go_on(step)
+
+    def go_on(self, step: Step) -> None:
+        progress = step.get(PROGRESS, Progress)
+        assert progress is not None, "a close is continued only after it has begun"
+        period, sheets = progress.report.order.closing.period, 0
+        due = step.keys(DUE, progress.resume_at)
+        for customer_key, keys in groupby(due, key=lambda key: key.partition(SEPARATOR)[0]):
+            if sheets >= SHEETS_PER_STEP:
+                progress.resume_at = customer_key
+                step.send(self._topics.sums, None, pack(CloseMore()))
+                break
+            lines: list[StatementLine] = []
+            for key in keys:
+                sheets += 1
+                lines += self._bill_sheet(key, period, step)
+            if lines:
+                self._issue(lines[0].customer, lines, progress, step)
+        else:
+            for carrier in list(progress.carriers_left):
+                self._issue(carrier, [], progress, step)
+            progress.done = True
+            step.send(self._topics.sums, None, pack(progress.report), to=0)
+        step.put(PROGRESS, progress)
+
+    def collect(self, report: PartitionClosed, step: Step) -> None:
+        closing = report.order.closing
+        key = _REPORTS + closing.period.encode()
+        reports = [*(step.get(key, list[PartitionClosed]) or ()), report]
+        step.put(key, reports)
+        if len(reports) == step.partitions:
+            manifest = Manifest(
+                period=closing.period,
+                bill_date=closing.bill_date,
+                statements=sum(r.statements for r in reports),
+                records=sum(r.records for r in reports),
+                lines=sum(r.lines for r in reports),
+                total=plain(sum((r.total for r in reports), Decimal())),
+                outcomes=report.order.outcomes,
+                config=closing.config,
+                run=closing.run,
+            )
+            step.send(self._topics.manifests, closing.period.encode(), encode(manifest))
+
+    def _bill_sheet(self, due_key: bytes, period: str, step: Step) -> list[StatementLine]:
+        if due_key.split(SEPARATOR)[1].decode() > period:
+            return []
+        key = SHEET + due_key.removeprefix(DUE)
+        sheet = step.get(key, Sheet)
+        assert sheet is not None, "sheets are never deleted"
+        lines = bill(sheet, period)
+        step.put(key, sheet)
+        step.delete(due_key)
+        return lines
+
+    def _issue(
+        self, customer: str, lines: list[StatementLine], progress: Progress, step: Step
+    ) -> None:
+        report = progress.report
+        whole = statement(report.order.closing, self._company(report.order), customer, lines)
+        for part in in_parts(whole):
+            step.send(self._topics.statements, statement_key(part), encode(part))
+            report.records += 1
+        report.statements += 1
+        report.lines += len(lines)
+        report.total += Decimal(whole.total)
+        if customer in progress.carriers_left:
+            progress.carriers_left.remove(customer)
+
+    def _company(self, order: Close) -> Company:
+        return self._configs.named(order.closing.config).config.company

@@ -1,0 +1,38 @@
+"""Carries out a command's corrections, in the rate stage's transaction."""
+
+from rating.batch import Batch
+from rating.corrections import Corrector
+from rating.inputs import Origin, Readable, Received, Unreadable
+from rating.rater import Rater
+from streams.step import Step
+from topics.decoding import read
+from topics.messages import Corrections, Replace, Reprice, Retry, Void, WriteOff
+from topics.names import Topics
+from topics.results import held_by, origin_key
+from topics.stored import pack
+
+
+def correct(order: Corrections, batch: Batch, rater: Rater, step: Step, topics: Topics) -> None:
+    corrector = Corrector(batch, rater, order.run, order.note)
+
+    def resolve(origin: Origin, attempt: int) -> None:
+        """From now on, the suspense records of earlier attempts are not open items."""
+        step.send(topics.resolved, origin_key(origin), pack(attempt))
+
+    for item in order.items:
+        match item:
+            case Reprice(holder):
+                corrector.reprice(held_by(holder))
+            case Void(holder):
+                corrector.void(held_by(holder))
+            case Retry(received, was) | Replace(received, was, _):
+                reading = read(received)
+                if isinstance(item, Replace) and isinstance(reading, Readable):
+                    corrector.replace(reading, was, held_by(item.holder) if item.holder else None)
+                else:
+                    corrector.retry(reading, was)
+                resolve(received.origin, received.attempt)
+            case WriteOff(kind, event_id, origin, attempt, was, why):
+                received = Received(kind or "", b"", origin, attempt=attempt)
+                corrector.write_off(Unreadable(received, kind, event_id, why), was, why)
+                resolve(origin, attempt)

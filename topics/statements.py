@@ -1,0 +1,29 @@
+"""Reads closed months."""
+
+from rating.statements import Manifest, Statement, joined
+from topics.cluster import Cluster
+from topics.ownership import customer_partition
+from topics.results import decode
+
+
+async def read_manifests(cluster: Cluster) -> dict[str, Manifest]:
+    records = cluster.records(cluster.topics.manifests)
+    manifests = [decode(record.value, Manifest) async for record in records]
+    return {manifest.period: manifest for manifest in manifests}
+
+
+async def read_statements(
+    cluster: Cluster, customer: str, period: str | None = None
+) -> list[Statement]:
+    """A customer's statements, oldest first, each with its parts joined."""
+    owner = customer_partition(customer, cluster.partitions)
+    ends = await cluster.end_offsets(cluster.topics.statements)
+    wanted = f"{customer}/{period or ''}".lower()
+    parts: dict[str, list[Statement]] = {}
+    async for chunk in cluster.read({tp: end for tp, end in ends.items() if tp.partition == owner}):
+        for record in chunk.records:
+            if record.key.decode().lower().startswith(wanted):
+                part = decode(record.value, Statement)
+                if part.customer.lower() == customer.lower():
+                    parts.setdefault(part.number, []).append(part)
+    return [joined(parts[number]) for number in sorted(parts)]
