@@ -5,12 +5,15 @@ import click
 
 from access_rater.configuration import load
 from access_rater.logs import start_logging
-from access_rater.options import config_option, kafka_options
+from access_rater.options import _secret, config_option, kafka_options
 from access_rater.topic_options import topic_options
+from access_rater.web.settings import LOOPBACK, WebSettings
 from access_rater.worker.plan import Plan
 from access_rater.worker.supervisor import supervise
 from topics.connection import Connection
 from topics.setup import TopicSettings
+
+_PORT = click.IntRange(0, 65_279)
 
 
 @click.command()
@@ -22,12 +25,32 @@ from topics.setup import TopicSettings
     help="For local state, which Kafka can always rebuild.",
 )
 @click.option("--processes", type=click.IntRange(1, 256), default=1, help="One for each core.")
-@click.option("--host", default="127.0.0.1", help="Where /metrics, /healthz and /readyz listen.")
+@click.option("--host", default=LOOPBACK, help="The console's address. Any other needs a token.")
 @click.option(
     "--port",
-    type=click.IntRange(0, 65_279),
+    type=_PORT,
     default=8066,
-    help="The first process's; each further one takes the next. 0 picks free ones.",
+    help="For the console, /metrics, /healthz and /readyz. Each further process takes the next. "
+    "0 picks free ones.",
+)
+@click.option(
+    "--console-token-file",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Holds the token that the console asks for. Or set ACCESS_RATER_CONSOLE_TOKEN.",
+)
+@click.option(
+    "--allowed-host",
+    "allowed_hosts",
+    multiple=True,
+    metavar="NAME",
+    help="A host name by which people reach the console. Repeatable.",
+)
+@click.option("--metrics-host", show_default=LOOPBACK, help="The address of --metrics-port.")
+@click.option(
+    "--metrics-port",
+    type=_PORT,
+    help="Also serve metrics and health here, with no console and no token. "
+    "Each further process takes the next.",
 )
 @click.option("--log-level", type=click.Choice(["info", "warning", "error"], False), default="info")
 @click.option(
@@ -43,6 +66,10 @@ def command(
     processes: int,
     host: str,
     port: int,
+    console_token_file: Path | None,
+    allowed_hosts: tuple[str, ...],
+    metrics_host: str | None,
+    metrics_port: int | None,
     log_level: str,
     accept_lost_input: bool,
     topic_settings: TopicSettings,
@@ -54,6 +81,7 @@ def command(
     Creates missing topics, follows changes to the company file, and restarts after any fault.
     """
     load(config_path)
+    token = _secret("console-token", console_token_file)
     start_logging(log_level, service=True)
     plan = Plan(
         config_path=config_path.absolute(),
@@ -61,7 +89,7 @@ def command(
         prefix=prefix,
         topics=topic_settings,
         data_dir=data_dir.absolute(),
-        host=host,
+        web=WebSettings(host, port, metrics_host, metrics_port, allowed_hosts, token),
         port=port,
         accept_lost_input=accept_lost_input,
         log_level=log_level,

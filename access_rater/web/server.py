@@ -1,18 +1,37 @@
-"""A worker's metrics and health routes."""
+"""A worker's listeners: one for everything, and optionally one for metrics and health alone."""
 
 import logging
 
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
+from access_rater.web.guard import add_headers, guard
+from access_rater.web.settings import LOOPBACK
 from access_rater.worker.plan import Plan
 from rating.errors import ConfigError
+from rating.inputs import MAX_EVENT_BYTES
 from streams.worker import Worker
+from topics.addresses import Address
 
 log = logging.getLogger(__name__)
 
 
 async def serve(worker: Worker, plan: Plan) -> None:
+    settings = plan.web
+    everything = web.Application(middlewares=[guard(settings)], client_max_size=MAX_EVENT_BYTES)
+    everything.on_response_prepare.append(add_headers)
+    everything.add_routes(_monitoring_routes(worker))
+    address = await _listen(everything, Address(settings.host, plan.port), "--port")
+    log.info("serving on http://%s", address)
+    if plan.metrics_port is not None:
+        monitoring = web.Application()
+        monitoring.add_routes(_monitoring_routes(worker))
+        wanted = Address(settings.metrics_host or LOOPBACK, plan.metrics_port)
+        address = await _listen(monitoring, wanted, "--metrics-port")
+        log.info("serving metrics and health on http://%s", address)
+
+
+def _monitoring_routes(worker: Worker) -> list[web.RouteDef]:
     async def metrics(_: web.Request) -> web.Response:
         body = generate_latest(worker.metrics.registry)
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_LATEST})
@@ -24,14 +43,16 @@ async def serve(worker: Worker, plan: Plan) -> None:
         reason = worker.unready_because
         return web.Response(text=f"{reason or 'ready'}\n", status=503 if reason else 200)
 
-    app = web.Application()
-    app.add_routes(web.get(f"/{route.__name__}", route) for route in (metrics, healthz, readyz))
+    return [web.get(f"/{route.__name__}", route) for route in (metrics, healthz, readyz)]
+
+
+async def _listen(app: web.Application, address: Address, option: str) -> Address:
     runner = web.AppRunner(app, access_log=None)
     await runner.setup()
     try:
-        await web.TCPSite(runner, plan.host, plan.port).start()
+        await web.TCPSite(runner, *address).start()
     except OSError as error:
         raise ConfigError(
-            f"cannot listen on {plan.host}:{plan.port} ({error.strerror}). Choose another --port."
+            f"cannot listen on {address} ({error.strerror}). Choose another {option}."
         ) from error
-    log.info("serving on http://%s:%d", *runner.addresses[0][:2])
+    return Address(*runner.addresses[0][:2])

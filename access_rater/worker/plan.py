@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from access_rater.web.settings import WebSettings
 from topics.connection import Connection
 from topics.setup import TopicSettings
 
@@ -14,8 +15,13 @@ class Plan:
     prefix: str
     topics: TopicSettings
     data_dir: Path
-    host: str
-    port: int
+    web: WebSettings
+    port: int  # this process's
     accept_lost_input: bool = False
     log_level: str = "info"
     restarts: int = 0
+
+    @property
+    def metrics_port(self) -> int | None:
+        """As far past the first process's as `port` is."""
+        return self.web.metrics_port and self.web.metrics_port + self.port - self.web.port

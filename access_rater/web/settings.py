@@ -1,0 +1,49 @@
+"""Where a worker listens, and who may look."""
+
+from dataclasses import dataclass, field
+from ipaddress import ip_address
+
+from rating.errors import ConfigError
+
+LOOPBACK = "127.0.0.1"
+_TOKEN_LENGTHS = range(16, 1025)
+
+
+@dataclass(frozen=True, slots=True)
+class WebSettings:
+    """The ports are those of a worker's first process."""
+
+    host: str = LOOPBACK
+    port: int = 0
+    metrics_host: str | None = None
+    metrics_port: int | None = None
+    allowed_hosts: tuple[str, ...] = ()
+    token: str | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.token is None and not is_loopback(self.host):
+            raise ConfigError(
+                f"--host {self.host!r} opens the console to other machines, so it needs a token: "
+                "set --console-token-file or ACCESS_RATER_CONSOLE_TOKEN. To open only metrics "
+                "and health, use --metrics-host and --metrics-port."
+            )
+        if self.token is not None and not _is_usable(self.token):
+            raise ConfigError(
+                "The console's token must be 16 to 1,024 ASCII characters with no spaces. "
+                "Make one with: openssl rand -hex 24"
+            )
+        if self.metrics_host is not None and self.metrics_port is None:
+            raise ConfigError("--metrics-host needs a --metrics-port, other than --port.")
+        if self.metrics_port == self.port != 0:
+            raise ConfigError("--metrics-port must differ from --port, which serves metrics too.")
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def _is_usable(token: str) -> bool:
+    return len(token) in _TOKEN_LENGTHS and all("!" <= character <= "~" for character in token)
