@@ -66,11 +66,12 @@ class Difference:
 
     def by_customer(self, lines: list[TotalLine]) -> list[dict[str, object]]:
         """Each customer's amount for each month touched, from `lines` as they were and after."""
-        touched = {key[:2] for key, s in self.sums.sheets.items() if any(x.exact for x in s.sums)}
+        changed = [s for s in self.sums.sheets.values() if any(line.exact for line in s.sums)]
+        touched = {(sheet.customer, sheet.period) for sheet in changed}
         before = [line for line in lines if (line.customer, line.period) in touched]
         after = Totals()
         after.add(map(_as_sheet, before))
-        after.add(self.sums.sheets.values())
+        after.add(changed)
         amounts: defaultdict[tuple[str, str], list[Decimal]] = defaultdict(
             lambda: [Decimal("0.00")] * 2
         )
