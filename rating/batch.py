@@ -85,7 +85,7 @@ class Batch:
     ) -> Outcome:
         """Records an outcome for an identity that is free. A suspended event claims nothing."""
         if isinstance(result, Rated):
-            if isinstance(reading.event, TollFreeQuery) and reading.event.call_id:
+            if type(reading.event) is TollFreeQuery and reading.event.call_id:
                 call = call_key(result.period, reading.event.office, reading.event.call_id)
                 self.claims[slot_of(call)] = slot
             self.claims[slot] = pack_claim(fingerprint_of(reading.fields), revision, _CHARGED)
@@ -109,7 +109,7 @@ class Batch:
             log.exception("rating failed at %s", reading.received.origin)
             return Problem("internal_error", f"rating failed: {error!r}")
         event = reading.event
-        if isinstance(event, TollFreeQuery) and event.call_id and isinstance(result, Rated):
+        if type(event) is TollFreeQuery and event.call_id and isinstance(result, Rated):
             holder = self.stored(slot_of(call_key(result.period, event.office, event.call_id)))
             if holder and holder != slot_of(key):
                 return _REPEAT_QUERY
@@ -132,7 +132,7 @@ class Batch:
         return counts
 
     def stored(self, slot: bytes) -> bytes | None:
-        return self.claims[slot] if slot in self.claims else self._memory.get_many([slot])[0]
+        return self.claims[slot] if slot in self.claims else self._memory.get(slot)
 
     def refuse(
         self, reading: Reading, problem: Problem, rater: Rater, key: str | None = None

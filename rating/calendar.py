@@ -3,8 +3,9 @@
 import calendar
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
+_MAX_SPANS = 1000
 _PERIOD = re.compile(r"[12][0-9]{3}-(0[1-9]|1[0-2])")
 
 
@@ -20,6 +21,29 @@ class Dates:
 
     def overlaps(self, other: "Dates") -> bool:
         return self.effective <= other.until and other.effective <= self.until
+
+
+class LocalDays:
+    """The date of a time in one zone. Times mostly come in order, so the last day is kept."""
+
+    def __init__(self, zone: tzinfo) -> None:
+        self._zone = zone
+        self._spans: dict[date, tuple[datetime, datetime, date]] = {}
+        self._latest = self._span(date(2000, 1, 1))
+
+    def day_of(self, at: datetime) -> date:
+        start, end, day = self._latest
+        if not start <= at < end:
+            day = at.astimezone(self._zone).date()
+            self._latest = self._spans.get(day) or self._span(day)
+        return day
+
+    def _span(self, day: date) -> tuple[datetime, datetime, date]:
+        if len(self._spans) >= _MAX_SPANS:
+            self._spans.clear()
+        midnight = datetime.combine(day, time(), self._zone)
+        span = midnight.astimezone(UTC), (midnight + timedelta(days=1)).astimezone(UTC), day
+        return self._spans.setdefault(day, span)
 
 
 def period_of(day: date) -> str:

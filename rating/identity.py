@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple, Protocol
 
 from xxhash import xxh3_64_digest, xxh3_128_digest
@@ -38,14 +39,21 @@ pack_claim = _CLAIM.pack
 class Memory(Protocol):
     """The claims made by earlier batches."""
 
+    def get(self, key: bytes) -> bytes | None: ...
+
     def get_many(self, keys: Sequence[bytes]) -> Sequence[bytes | None]: ...
 
 
 def key_of(reading: Readable) -> str:
     """`2026-11/cdr/office/id`: the UTC month of the earliest time, so no setting changes it."""
     event, earliest = reading.event, reading.earliest
-    month = _NO_MONTH if earliest is None else f"{earliest.year}-{earliest.month:02d}"
+    month = _NO_MONTH if earliest is None else _month(earliest.year, earliest.month)
     return f"{month}/{reading.type}/{event.office}/{event.id}".lower()
+
+
+@cache
+def _month(year: int, month: int) -> str:
+    return f"{year}-{month:02d}"
 
 
 def call_key(period: str, office: str, call_id: str) -> str:

@@ -1,6 +1,7 @@
 """A record as it arrived, and what reading made of it."""
 
 from datetime import datetime
+from typing import final
 
 from msgspec import Struct
 
@@ -27,6 +28,7 @@ SKIP_REASONS = frozenset(
 )
 
 
+@final  # so that `type(x) is Problem`, the quickest test, narrows both ways
 class Problem(Struct, frozen=True, gc=False):
     """Why an event gets no charge. The rules return these; they do not raise them."""
 

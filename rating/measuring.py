@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from msgspec import Struct
 
 from rating.events import Call, Signaling
 from rating.inputs import Problem
 
-_MILLISECOND = timedelta(milliseconds=1)
 _MS_PER_HOUR = 3_600_000
 END_SIGNALS: Mapping[Signaling, tuple[str, str]] = {
     "mf": ("end_user_disconnect_at", "carrier_disconnect_at"),
@@ -38,21 +37,18 @@ def measure(call: Call, rules: Measurement) -> Measured | Problem:
     measured = _by_signals(call, call.signaling, rules) if call.signaling else None
     if measured is None:
         measured = _by_source(call)
-    if isinstance(measured, Problem):
+    if type(measured) is Problem or 0 <= measured.duration_ms <= rules.max_hours * _MS_PER_HOUR:
         return measured
+    start, end = measured.signals
     if measured.duration_ms < 0:
-        start, end = measured.signals
         return Problem(
             "negative_duration", f"{end} puts the end {-measured.duration_ms} ms before {start}"
         )
-    if measured.duration_ms > rules.max_hours * _MS_PER_HOUR:
-        start, end = measured.signals
-        return Problem(
-            "too_long",
-            f"{end} puts the end {measured.duration_ms} ms after {start}; "
-            f"the limit is {rules.max_hours} hours",
-        )
-    return measured
+    return Problem(
+        "too_long",
+        f"{end} puts the end {measured.duration_ms} ms after {start}; "
+        f"the limit is {rules.max_hours} hours",
+    )
 
 
 def _by_signals(call: Call, signaling: Signaling, rules: Measurement) -> Measured | Problem | None:
@@ -74,7 +70,9 @@ def _by_signals(call: Call, signaling: Signaling, rules: Measurement) -> Measure
         return Problem("never_started", f"the call ended with no {start_signal} and no answer_at")
     if call.answer_at is None and not rules.bill_unanswered:
         return Problem("unanswered", "the call has no answer_at; the tariff bills answered calls")
-    return Measured(start, (end - start) // _MILLISECOND, (start_signal, end_signal))
+    span = end - start
+    duration_ms = (span.days * 86_400 + span.seconds) * 1000 + span.microseconds // 1000
+    return Measured(start, duration_ms, (start_signal, end_signal))
 
 
 def _by_source(call: Call) -> Measured | Problem:

@@ -43,5 +43,5 @@ def rounded(value: Fraction, places: int, direction: Direction = "half-up") -> D
 
 def trace_amount(numerator: int, denominator: int) -> str:
     """A rated record's own amount: a fraction that is not negative, half up at 10 decimals."""
-    whole, part = divmod((numerator * 20_000_000_000 + denominator) // (2 * denominator), 10**10)
-    return f"{whole}.{part:010d}"
+    digits = str((numerator * 20_000_000_000 + denominator) // (2 * denominator))
+    return "0." + digits.zfill(10) if len(digits) <= 10 else f"{digits[:-10]}.{digits[-10:]}"

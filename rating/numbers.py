@@ -18,6 +18,8 @@ def read_number(text: str) -> str | None:
     """Ten digits in North America, `+` and digits abroad. Anything else is kept, unpunctuated."""
     if len(text) == 10 and text.isdigit():
         return text
+    if text[:-10] in ("1", "+1") and (last := text[-10:]).isdigit() and last > "2":
+        return last
     dialled = _DIALLED.fullmatch(text)
     if dialled is None:
         if ":" in text and (uri := _URI.search(text)):
@@ -35,5 +37,7 @@ def is_toll_free(number: str | None) -> bool:
 
 def read_cic(text: str) -> str | None:
     """A carrier identification code has four digits: 288 is 0288."""
+    if len(text) == 4 and text.isdigit():
+        return text
     text = text.strip()
     return text.lstrip("0").zfill(4) if text.isdigit() else text or None

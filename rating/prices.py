@@ -1,17 +1,19 @@
 """What one element costs one customer at one office on one day. No rate is ever guessed."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from fractions import Fraction
+
+from msgspec import Raw
 
 from rating.calendar import Dates, period_of
 from rating.company import Customer, Factor, Office
 from rating.config import Config
-from rating.inputs import Problem
+from rating.inputs import Origin, Problem
 from rating.jurisdiction import split
 from rating.money import plain, shortest
-from rating.outcomes import Jurisdiction, Rounding
+from rating.outcomes import VERSION, Jurisdiction, Rated, Rounding
 from rating.tariff import MINUTE_ELEMENTS, Tariff
 from rating.totals import UNITS_PER_BILLED
 
@@ -51,6 +53,7 @@ class Quote:
     # For each total line: element, jurisdiction, rate, its part of the event, rounding.
     lines: tuple[tuple[str, Jurisdiction, str | None, Decimal, Rounding | None], ...]
     dollars_per_unit: tuple[int, int]
+    blank: Rated  # a record with all that these events share already filled in
 
 
 def quote(
@@ -94,15 +97,43 @@ def quote(
 
     unit = "ms" if timed else "query"
     dollars = sum(Fraction(rate) * Fraction(part) for _, _, rate, part, _ in lines if rate)
+    rate_text = plain(sum((price.rate for price in prices), Decimal()))
+    blank = Rated(
+        v=VERSION,
+        key="",
+        revision=0,
+        entry="charge",
+        type="cdr" if timed else "toll-free-query" if element == "8yy-query" else "lnp-query",
+        id="",
+        office=office.id,
+        customer=customer.id,
+        period=period_of(day),
+        day=day,
+        at=datetime.fromtimestamp(0, UTC),
+        element=element,
+        rate=rate_text,
+        amount=None,
+        tariff=tariff.name,
+        section=", ".join(dict.fromkeys(price.section for price in prices)),
+        config=config.hash,
+        shares=[],
+        event=Raw(),
+        origin=Origin(),
+        attempt=0,
+    )
+    if timed or interstate is None:
+        blank.decided_by = "factor" if interstate is None else "call-detail"
+        blank.piu, blank.pvu = piu, pvu
     return Quote(
+        blank=blank,
         office=office.id,
         customer=customer.id,
         day=day,
         period=period_of(day),
         element=element,
         unit=unit,
-        rate=plain(sum((price.rate for price in prices), Decimal())),
-        section=", ".join(dict.fromkeys(price.section for price in prices)),
+        rate=rate_text,
+        section=blank.section,
         piu=piu,
         pvu=pvu,
         piu_source=piu_source,

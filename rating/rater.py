@@ -3,7 +3,9 @@
 from datetime import date, datetime
 
 from msgspec import Raw
+from msgspec.structs import replace
 
+from rating.calendar import LocalDays
 from rating.company import Office
 from rating.config import Config
 from rating.elements import call_element, lnp_element
@@ -12,7 +14,7 @@ from rating.inputs import Problem, Readable
 from rating.jurisdiction import far_end
 from rating.measuring import measure
 from rating.money import trace_amount
-from rating.outcomes import VERSION, Rated, Share
+from rating.outcomes import Rated, Share
 from rating.prices import Quote, quote
 
 _MAX_QUOTES = 20_000
@@ -22,19 +24,20 @@ class Rater:
     def __init__(self, config: Config) -> None:
         self.config = config
         self._company = config.company
+        self._days = LocalDays(config.company.timezone)
         self._quotes: dict[tuple[object, ...], Quote | Problem] = {}
 
     def rate(self, reading: Readable, key: str, revision: int = 1) -> Rated | Problem:
         event, config = reading.event, self.config
         office = self._company.office_of(event)
-        if isinstance(office, Problem):
+        if type(office) is Problem:
             return office
 
         duration_ms = signals = far = None
         interstate: bool | None
         if isinstance(event, Call):
             measured = measure(event, config.measurement)
-            if isinstance(measured, Problem):
+            if type(measured) is Problem:
                 return measured
             at, duration_ms, signals = measured.start, measured.duration_ms, measured.signals
             element = call_element(event, office)
@@ -42,42 +45,32 @@ class Rater:
             interstate = None if far is None else far[1] != office.state
         elif isinstance(event, LnpQuery):
             applies = lnp_element(event)
-            if isinstance(applies, Problem):
+            if type(applies) is Problem:
                 return applies
             at, element, interstate = event.at, applies, True
         else:
             at, element = event.at, "8yy-query"
             interstate = None if config.tariff.split_8yy_queries else True
 
-        terms = self.quote(event, office, element, self.day_of(at), interstate)
-        if isinstance(terms, Problem):
+        terms = self.quote(event, office, element, self._days.day_of(at), interstate)
+        if type(terms) is Problem:
             return terms
         quantity = 1 if duration_ms is None else duration_ms
-        unit = terms.unit
         numerator, denominator = terms.dollars_per_unit
         shares = []
         if quantity:
             for name, jurisdiction, rate, part, rounding in terms.lines:
-                shares.append(Share(name, jurisdiction, rate, part * quantity, unit, rounding))
+                shares.append(
+                    Share(name, jurisdiction, rate, part * quantity, terms.unit, rounding)
+                )
         received = reading.received
-        rated = Rated(
-            v=VERSION,
+        return replace(
+            terms.blank,
             key=key,
             revision=revision,
-            entry="charge",
-            type=reading.type,
             id=event.id,
-            office=terms.office,
-            customer=terms.customer,
-            period=terms.period,
-            day=terms.day,
             at=at,
-            element=element,
-            rate=terms.rate,
             amount=trace_amount(quantity * numerator, denominator),
-            tariff=config.tariff.name,
-            section=terms.section,
-            config=config.hash,
             duration_ms=duration_ms,
             signals=signals,
             far_end=far,
@@ -86,14 +79,10 @@ class Rater:
             origin=received.origin,
             attempt=received.attempt,
         )
-        if signals or interstate is None:
-            rated.decided_by = "factor" if interstate is None else "call-detail"
-            rated.piu, rated.pvu = terms.piu, terms.pvu
-        return rated
 
     def day_of(self, at: datetime) -> date:
         """The billing date: it picks the month, the rate and the factors."""
-        return at.astimezone(self._company.timezone).date()
+        return self._days.day_of(at)
 
     def quote(
         self, event: Usage, office: Office, element: str, day: date, interstate: bool | None

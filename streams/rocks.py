@@ -52,6 +52,13 @@ class Rocks:
         with self._guard():
             self._db: Any = Rdict(str(path), options)
 
+    def get(self, key: bytes) -> bytes | None:
+        try:
+            found: bytes | None = self._db.get(key)
+        except Exception as error:
+            raise self._failure(error) from error
+        return found
+
     def get_many(self, keys: Sequence[bytes]) -> list[bytes | None]:
         with self._guard():
             found: list[bytes | None] = self._db.get(keys)
@@ -93,4 +100,7 @@ class Rocks:
         try:
             yield
         except Exception as error:  # rocksdict raises nothing more exact
-            raise StoreError(f"the local state in {self._path} failed: {error}") from error
+            raise self._failure(error) from error
+
+    def _failure(self, error: Exception) -> StoreError:
+        return StoreError(f"the local state in {self._path} failed: {error}")

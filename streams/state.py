@@ -40,7 +40,7 @@ class State:
         self._prefix = partition.to_bytes(2)
 
     def get(self, key: bytes) -> bytes | None:
-        return self.get_many([key])[0]
+        return self._rocks.get(self._prefix + key)
 
     def get_many(self, keys: Sequence[bytes]) -> list[bytes | None]:
         prefix = self._prefix

@@ -10,7 +10,7 @@ import msgspec
 from rating.events import CALL_TIMES, EVENT_TYPES, Call, Event, EventType, LnpQuery, TollFreeQuery
 from rating.inputs import Problem, Readable, Reading, Received, Unreadable
 from rating.numbers import read_cic, read_number
-from topics.fields import Malformed, build, field_name, find_text, in_utc, parse_object
+from topics.fields import YEARS, Malformed, build, field_name, find_text, in_utc, parse_object
 
 log = logging.getLogger(__name__)
 
@@ -30,15 +30,16 @@ _DECODERS[""] = msgspec.json.Decoder(Event).decode
 _decode_type = msgspec.json.Decoder(_Typed).decode
 _encode = msgspec.json.Encoder().encode
 _call_times = attrgetter(*CALL_TIMES)
+_FIRST, _LAST = (datetime(year, 1, 1, tzinfo=UTC) for year in (YEARS.start, YEARS.stop))
 # msgspec rounds a seventh decimal, which could carry into the milliseconds.
-_WOULD_CARRY = re.compile(rb"\.\d{3}999[5-9]")
+_WOULD_CARRY = re.compile(rb"999[5-9](?<=\.\d{7})").search
 
 
 def read(received: Received) -> Reading:
     """Never raises. A clean record is decoded in one call; any other is read field by field."""
     body = received.body
     try:
-        if received.verdict is None and not _WOULD_CARRY.search(body):
+        if received.verdict is None and not _WOULD_CARRY(body):
             return _readable(received, _DECODERS[received.type](body))
     except (ValueError, KeyError, RecursionError, msgspec.DecodeError):
         pass
@@ -115,11 +116,19 @@ def _tidy_call(call: Call) -> datetime | None:
     if call.jip is not None:
         call.jip = read_number(call.jip)
     earliest = None
-    for name, at in zip(CALL_TIMES, _call_times(call), strict=True):
+    for at in _call_times(call):
         if at is not None:
-            if at.tzinfo is not UTC or at.microsecond % 1000 or not 1970 <= at.year < 9000:
-                at = in_utc(at)
-                setattr(call, name, at)
+            if at.tzinfo is not UTC or at.microsecond % 1000 or not _FIRST <= at < _LAST:
+                return _convert_times(call)
             if earliest is None or at < earliest:
                 earliest = at
     return earliest
+
+
+def _convert_times(call: Call) -> datetime:
+    times = []
+    for name, at in zip(CALL_TIMES, _call_times(call), strict=True):
+        if at is not None:
+            times.append(in_utc(at))
+            setattr(call, name, times[-1])
+    return min(times)

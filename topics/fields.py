@@ -16,7 +16,7 @@ from rating.events import MAX_INTEGER, MAX_TEXT_LENGTH
 
 S = TypeVar("S", bound=msgspec.Struct)
 
-_YEARS = range(1970, 9000)
+YEARS = range(1970, 9000)
 _DECODER = msgspec.json.Decoder(float_hook=Decimal)
 _STRING_OR_NAN = re.compile(
     r'("(?:[^"\\]|\\.)*+(?:"|\\?\Z))|[-+]?(?:nan|inf(?:inity)?)', re.I | re.S
@@ -99,8 +99,8 @@ def build(shape: type[S], document: Mapping[str, Any]) -> S:
 
 def in_utc(at: datetime) -> datetime:
     """A time in its one spelling: UTC, with digits finer than a millisecond dropped."""
-    if at.year not in _YEARS:
-        raise ValueError(f"is not between the years {_YEARS.start} and {_YEARS.stop}")
+    if at.year not in YEARS:
+        raise ValueError(f"is not between the years {YEARS.start} and {YEARS.stop}")
     if finer := at.microsecond % 1000:
         at -= timedelta(microseconds=finer)
     return at.astimezone(UTC)

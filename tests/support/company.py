@@ -128,6 +128,9 @@ class Run:
         self._claims = {}
         self._totals = Totals()
 
+    def get(self, key):
+        return self._claims.get(key)
+
     def get_many(self, keys):
         return [self._claims.get(key) for key in keys]
 
