@@ -11,6 +11,10 @@ DEFAULT_PATIENCE_SECONDS = 120
 _POLL_SECONDS = 0.1
 
 
+class Stalled(OperatingError):
+    """The workers are behind, and not moving."""
+
+
 async def catch_up(
     cluster: Cluster,
     patience: float = DEFAULT_PATIENCE_SECONDS,
@@ -34,7 +38,7 @@ async def catch_up(
             if least is None or behind < least:
                 least, progressed = behind, clock()
             if clock() - progressed > patience:
-                raise OperatingError(
+                raise Stalled(
                     f"the {stage.name} stage is {behind:,} records behind and has not moved for "
                     f"{patience:g} seconds. Is a worker running with the prefix "
                     f"{cluster.topics.prefix!r}? Has a sender left a transaction open?"

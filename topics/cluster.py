@@ -53,6 +53,23 @@ class Cluster:
         """Past all that Kafka has accepted, transactions still open included."""
         return dict(await self._probe.end_offsets(self.partitions_of(*topics)))
 
+    async def stable_offsets(self, *topics: str) -> Offsets:
+        """Up to the first transaction that is still open."""
+        async with self._reader([], committed=True) as consumer:
+            return dict(await consumer.end_offsets(self.partitions_of(*topics)))
+
+    async def decided_offsets(self, *topics: str) -> Offsets:
+        """Past all that Kafka has accepted, once each transaction in it has ended either way."""
+        ends = await self.end_offsets(*topics)
+        deadline = asyncio.get_running_loop().time() + _STALL_SECONDS
+        while True:
+            stable = await self.stable_offsets(*topics)
+            if not (undecided := [tp for tp, end in ends.items() if stable[tp] < end]):
+                return stable
+            if asyncio.get_running_loop().time() > deadline:
+                raise OperatingError(f"a transaction on {undecided[0].topic} is still open")
+            await asyncio.sleep(0.05)
+
     async def start_offsets(self, *topics: str) -> Offsets:
         return dict(await self._probe.beginning_offsets(self.partitions_of(*topics)))
 
@@ -141,7 +158,8 @@ class Cluster:
         )
         try:
             await consumer.start()
-            consumer.assign(list(partitions))
+            if partitions:
+                consumer.assign(list(partitions))
             yield consumer
         finally:
             await stop_consumer(consumer)

@@ -20,6 +20,7 @@ from msgspec import Struct
 from rating.config import Config
 from rating.errors import OperatingError
 from topics.catching_up import DEFAULT_PATIENCE_SECONDS, catch_up
+from topics.close_spans import CloseSpan, rated_so_far
 from topics.cluster import Cluster
 from topics.configurations import store_config
 from topics.messages import Correction, Corrections, Message
@@ -60,6 +61,7 @@ class Run:
         self._committing = asyncio.Lock()
         self._pending: defaultdict[int, list[Correction]] = defaultdict(list)
         self._pending_count = 0
+        self._span: CloseSpan | None = None
 
     async def correct(self, partition: int, item: Correction) -> None:
         self._pending[partition].append(item)
@@ -87,13 +89,23 @@ class Run:
         for topic, partition, message in orders:
             sends[topic, partition].append((None, pack(message)))
         if closing:
-            sends[self.cluster.topics.runs, 0].append((_CLOSING, pack(closing)))
+            self._span = CloseSpan(closing, await rated_so_far(self.cluster))
+            sends[self.cluster.topics.runs, 0] += [(_CLOSING, pack(closing)), self._span.record]
         await self._commit(sends)
 
     async def settle(self) -> None:
         """Returns when the workers have carried out every order given so far."""
         await self.flush()
         await settle(self.cluster)
+
+    async def _finish(self) -> None:
+        await self.settle()
+        last: list[Outgoing] = []
+        if self._span is not None:
+            self._span.ended = await rated_so_far(self.cluster)
+            last.append(self._span.record)
+        self._record.state = "finished"
+        await self._commit({(self.cluster.topics.runs, 0): last})
 
     async def _commit(self, sends: dict[tuple[str, int], list[Outgoing]]) -> None:
         async with self._committing, asyncio.timeout(TRANSACTION_TIMEOUT_SECONDS):
@@ -125,9 +137,7 @@ async def open_run(
         beating = asyncio.ensure_future(run._beat())
         await settle(cluster)
         yield run
-        await run.settle()
-        run._record.state = "finished"
-        await run._commit({})
+        await run._finish()
     except (KafkaError, TimeoutError, AssertionError) as error:
         # aiokafka asserts where a producer that has been fenced is used again.
         failure = beating.exception() if beating and beating.done() else error

@@ -12,8 +12,9 @@ from topics.stored import pack
 
 T = TypeVar("T")
 
+Headers = list[tuple[str, bytes]]
 # Key and value, and headers where there are any.
-Outgoing = tuple[bytes | None, bytes | None] | tuple[bytes | None, bytes, list[tuple[str, bytes]]]
+Outgoing = tuple[bytes | None, bytes | None] | tuple[bytes | None, bytes | None, Headers]
 Sends = Mapping[tuple[str, int], Sequence[Outgoing]]
 
 # Before compression, so a batch fits Kafka's default limit of 1 MiB whatever it holds.
@@ -63,7 +64,7 @@ async def _send(producer: Any, topic: str, partition: int, records: Sequence[Out
 def _batches(producer: Any, records: Sequence[Outgoing]) -> Iterable[Any]:
     """Fills each batch's builder directly: its wrapper costs more than the builder does."""
     now_ms = time.time_ns() // 1_000_000
-    no_headers: list[tuple[str, bytes]] = []
+    no_headers: Headers = []
     batch = producer.create_batch()
     append, count = batch._builder.append, 0
     for record in records:

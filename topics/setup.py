@@ -107,6 +107,8 @@ def _wanted(keeping: Keeping, settings: TopicSettings) -> dict[str, str]:
             "segment.bytes": str(16 * 1024 * 1024),
             "segment.ms": str(_HOUR_MS),
             "delete.retention.ms": str(_HOUR_MS),
+            # Else a reader could miss a key whose newer value lies past the end that it reads to.
+            "min.compaction.lag.ms": str(_HOUR_MS // 4),
         }
     days = settings.retention_days if keeping is Keeping.HISTORY else None
     wanted = {

@@ -19,6 +19,7 @@ from topics.cluster import Offsets
 from topics.fetching import Chunk
 from topics.names import Topics
 from topics.sending import new_producer, send_all, stop_producer
+from topics.stamps import stamp
 from topics.stored import pack, unpack
 
 # A commit that takes longer stops the process, which is always safe.
@@ -147,6 +148,7 @@ class Lane:
         assert self._lineage is not None
         producer, changelog = self._producer, (self.changelog.topic, self.changelog.partition)
         step.put(POSITION, Position(self._lineage, {tp.topic: at for tp, at in offsets.items()}))
+        self._stamp(step, sum(offsets.values()))
         changes = list(step.changes.items())
         step.sends[changelog] += changes
 
@@ -172,6 +174,14 @@ class Lane:
         step = Step(self._state, self._partition, self._around.partitions)
         self._work.process(chunks, step)
         return step
+
+    def _stamp(self, step: Step, position: int) -> None:
+        topics = self._around.topics
+        for (topic, _), records in step.sends.items():
+            if topic in (topics.rated, topics.skipped, topics.suspense, topics.totals):
+                stamp(records, self._partition, position, every=False)
+            elif topic == topics.sums and self.stage == topics.rate:
+                stamp(records, self._partition, position, every=True)
 
     def _ask_for_batch(self) -> None:
         if not self._closed:

@@ -85,6 +85,7 @@ def test_statements_add_up_to_one_clean_run_through_every_kind_of_correction(dep
     assert "6,107 received" in done.stderr
     assert "+ 0 suspended" in done.stderr
     command("close", "--period", "2025-10")
+    assert "6,107 inputs" in deployment.run("reconcile").stdout
 
     clean = deployment.rate_offline(
         file("all.jsonl", [*september, *october, long_call("copied", 250)])

@@ -1,0 +1,86 @@
+"""Finds places in the topics that belong together, while workers go on writing.
+
+Each offset is taken after those of the topics that are written later, so whatever a record in
+the cut was made from is in the cut too. Stamps then tell what is in it but still on its way.
+"""
+
+import asyncio
+from dataclasses import dataclass
+
+from aiokafka import TopicPartition
+
+from rating.errors import OperatingError
+from topics.cluster import Cluster, Offsets
+from topics.stamps import Stamp, stamp_of
+
+_ATTEMPTS = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Cut:
+    ends: Offsets
+    positions: Offsets  # the workers' transactions up to these are whole within `ends`
+    # By rate and total partition: the first transaction whose sums the totals do not hold yet.
+    in_transit: dict[tuple[int, int], int]
+
+    def of(self, *topics: str) -> Offsets:
+        return {tp: end for tp, end in self.ends.items() if tp.topic in topics}
+
+
+async def take_cut(cluster: Cluster) -> Cut:
+    for _ in range(_ATTEMPTS):
+        if cut := await _try_cut(cluster):
+            return cut
+        await asyncio.sleep(0.5)
+    raise OperatingError(
+        "the totals were in the middle of a batch of sums at every look. Is a worker running?"
+    )
+
+
+async def _try_cut(cluster: Cluster) -> Cut | None:
+    topics = cluster.topics
+    positions = await cluster.positions()
+    ends: Offsets = {}
+    for together in (
+        [topics.manifests],
+        [topics.statements, topics.totals],
+        [topics.rated, topics.skipped, topics.suspense],
+        [topics.sums],
+    ):
+        ends |= await cluster.decided_offsets(*together)
+    ends |= await cluster.stable_offsets(*topics.inputs.values())
+    cut = Cut(ends, positions, {})
+
+    # These are read first, because the workers soon trim them.
+    sums = [
+        (chunk.partition, record.offset, stamp)
+        async for chunk in cluster.read(cut.of(topics.sums), positions)
+        for record in chunk.records
+        if (stamp := stamp_of(record))
+    ]
+    starts = await cluster.start_offsets(topics.sums)
+    if any(start > positions.get(tp, start) for tp, start in starts.items()):
+        return None
+    return cut if _mark_in_transit(cut, sums, await _summed_to(cluster, cut)) else None
+
+
+async def _summed_to(cluster: Cluster, cut: Cut) -> dict[int, int]:
+    """For each total partition, how far into its sums the lines in the cut reach."""
+    topics = cluster.topics
+    reached = {
+        n: cut.positions.get(TopicPartition(topics.sums, n), 0) for n in range(cluster.partitions)
+    }
+    async for chunk in cluster.read(cut.of(topics.totals)):
+        if stamp := next(filter(None, map(stamp_of, reversed(chunk.records))), None):
+            reached[chunk.partition] = max(reached[chunk.partition], stamp.position)
+    return reached
+
+
+def _mark_in_transit(cut: Cut, sums: list[tuple[int, int, Stamp]], reached: dict[int, int]) -> bool:
+    """False if the totals hold only a part of some transaction's sums."""
+    for owner, offset, stamp in sums:
+        if offset >= reached[owner] and (stamp.partition, owner) not in cut.in_transit:
+            if stamp.number:
+                return False
+            cut.in_transit[stamp.partition, owner] = stamp.position
+    return True

@@ -1,0 +1,46 @@
+"""What an audit found."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from msgspec import Struct
+
+EXAMPLES_PER_CHECK = 100
+
+
+class Difference(Struct):
+    check: str
+    subject: str
+    detail: str
+
+
+@dataclass
+class Report:
+    outcomes: Counter[str] = field(default_factory=Counter)  # of each input, the latest
+    total_lines: int = 0
+    amount: Decimal = Decimal("0.00")  # of those lines
+    statements: int = 0
+    found: Counter[str] = field(default_factory=Counter)  # differences, by check
+    differences: list[Difference] = field(default_factory=list)  # the first of each check
+    notes: list[str] = field(default_factory=list)  # what could not be checked, and why
+
+    @property
+    def agrees(self) -> bool:
+        return not self.found
+
+    @property
+    def verdict(self) -> str:
+        checked = (
+            f"{self.outcomes.total():,} inputs, {self.total_lines:,} total lines "
+            f"(${self.amount:,}) and {self.statements:,} statements"
+        )
+        if self.agrees:
+            return f"Reconciled: {checked}, with no difference"
+        counts = ", ".join(f"{count:,} {check}" for check, count in sorted(self.found.items()))
+        return f"Not reconciled: {counts}, in {checked}"
+
+    def differ(self, check: str, subject: str, detail: str) -> None:
+        self.found[check] += 1
+        if self.found[check] <= EXAMPLES_PER_CHECK:
+            self.differences.append(Difference(check, subject, detail))

@@ -1,0 +1,44 @@
+import asyncio
+import sys
+
+import click
+
+from access_rater.audit import Report, reconcile
+from access_rater.audit.auditor import DEFAULT_PATIENCE_SECONDS
+from access_rater.options import kafka_options
+from access_rater.output import format_option, print_records
+from access_rater.summary import equation
+from rating.errors import EXIT_FAILED
+from topics.cluster import open_cluster
+from topics.connection import Connection
+
+
+@click.command()
+@click.option(
+    "--patience",
+    type=click.IntRange(0, 86_400),
+    default=DEFAULT_PATIENCE_SECONDS,
+    metavar="SECONDS",
+    help="How long to wait for workers that are behind and not moving.",
+)
+@format_option
+@kafka_options
+def command(patience: int, output_format: str, connection: Connection, prefix: str) -> None:
+    """Audit the topics: nothing lost, nothing billed twice.
+
+    Checks every input, identity, total line and statement. Names what differs, and then exits 1.
+    Writes nothing to Kafka, and is safe beside running workers.
+    """
+
+    async def audit() -> Report:
+        async with open_cluster(connection, prefix) as cluster:
+            return await reconcile(cluster, patience)
+
+    report = asyncio.run(audit())
+    for_people = output_format == "table"
+    if report.differences or not for_people:
+        print_records(report.differences, ("check", "subject", "detail"), output_format)
+    for line in (*report.notes, equation(report.outcomes), report.verdict):
+        click.echo(line, err=not for_people)
+    if not report.agrees:
+        sys.exit(EXIT_FAILED)
