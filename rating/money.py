@@ -34,11 +34,15 @@ def negated(text: str) -> str:
 
 
 def rounded(value: Fraction, places: int, direction: Direction = "half-up") -> Decimal:
+    return rounded_ratio(value.numerator, value.denominator, places, direction)
+
+
+def rounded_ratio(numerator: int, denominator: int, places: int, direction: Direction) -> Decimal:
     """Rounds the size of a value, so that a credit mirrors the charge that it undoes."""
-    whole, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
-    if rest and (direction == "up" or (direction == "half-up" and 2 * rest >= value.denominator)):
+    whole, rest = divmod(abs(numerator) * 10**places, denominator)
+    if rest and (direction == "up" or (direction == "half-up" and 2 * rest >= denominator)):
         whole += 1
-    return Decimal(f"{-whole if value < 0 else whole}E-{places}")
+    return Decimal(f"{-whole if numerator < 0 else whole}E-{places}")
 
 
 def trace_amount(numerator: int, denominator: int) -> str:

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from fractions import Fraction
 
 from msgspec import Struct
 
-from rating.money import CENTS, plain, rounded, shortest
+from rating.money import CENTS, plain, rounded_ratio, shortest
 from rating.outcomes import VERSION, Jurisdiction, Rated, Rounding
 
 # How many of a share's units make the unit that a rate is filed in.
@@ -102,15 +101,17 @@ def add(sheet: Sheet, more: Iterable[Sum]) -> list[Sum]:
 def billable(line: Sum) -> tuple[Decimal, Decimal | None]:
     """A line's quantity and amount: made whole once, priced, then rounded to the cent."""
     rounding = line.rounding or _DEFAULT_ROUNDING
-    exact = Fraction(line.exact) / UNITS_PER_BILLED[line.unit]
+    units, per = line.exact.as_integer_ratio()
+    per *= UNITS_PER_BILLED[line.unit]
     if rounding.quantity == "none":
-        quantity = rounded(exact, _UNROUNDED_PLACES)
+        quantity = rounded_ratio(units, per, _UNROUNDED_PLACES, "half-up")
     else:
-        quantity = rounded(exact, 0, rounding.quantity)
-        exact = Fraction(quantity)
+        quantity = rounded_ratio(units, per, 0, rounding.quantity)
+        units, per = int(quantity), 1
     if line.rate is None:
         return quantity, None
-    return quantity, rounded(exact * Fraction(Decimal(line.rate)), CENTS, rounding.amount)
+    dollars, per_rate = Decimal(line.rate).as_integer_ratio()
+    return quantity, rounded_ratio(units * dollars, per * per_rate, CENTS, rounding.amount)
 
 
 def shown_quantity(quantity: Decimal) -> int | str:

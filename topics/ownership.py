@@ -19,26 +19,27 @@ _decode_names = msgspec.json.Decoder(_Names).decode
 
 
 def event_partition(received: Received, partitions: int) -> int:
-    """Every spelling of one identity meets in one place, whatever key its sender used.
-
-    Toll-free queries go by office alone, so that two queries for one call meet too.
-    """
-    kind = received.type
-    if kind in ("line", "service"):
+    """Every spelling of one identity meets in one place, whatever key its sender used."""
+    if received.type in ("line", "service"):
         return LINES_PARTITION
+    return xxh3_64_intdigest(usage_key(received.type, received.body)) % partitions
+
+
+def usage_key(kind: str, body: bytes) -> bytes:
+    """Toll-free queries go by office alone, so that two queries for one call meet too."""
     try:
-        names = _decode_names(received.body)
+        names = _decode_names(body)
         office, event_id = names.office.strip(), names.id.strip()
     except (ValueError, RecursionError, msgspec.DecodeError):
         office = event_id = ""
     if not office or not event_id:
         try:
-            document = parse_object(received.body)
+            document = parse_object(body)
         except Malformed:
             document = {}
         office, event_id = find_text(document, "office") or "", find_text(document, "id") or ""
     owner = office if kind == "toll-free-query" else f"{kind}/{office}/{event_id}"
-    return xxh3_64_intdigest(owner.lower().encode()) % partitions
+    return owner.lower().encode()
 
 
 def customer_partition(customer: str, partitions: int) -> int:
