@@ -3,24 +3,30 @@
 import csv
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import AsyncIterable, Callable, Iterable, Mapping, Sequence
 from typing import Any, TextIO
 
 import click
 import msgspec
 from rich.cells import cell_len
 
-format_option = click.option(
-    "--format",
-    "output_format",
-    type=click.Choice(["table", "csv", "json"], case_sensitive=False),
-    default="table",
-    help="json is one object a line.",
-)
-
 Row = Mapping[str, Any]
 
 _NUMBER = re.compile(r"-?[0-9][0-9,]*(\.[0-9]+)?%?")
+_ROWS_PER_BLOCK = 1000
+
+
+def format_option_with(*more: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    return click.option(
+        "--format",
+        "output_format",
+        type=click.Choice(["table", "csv", "json", *more], case_sensitive=False),
+        default="table",
+        help="json is one object a line.",
+    )
+
+
+format_option = format_option_with()
 
 
 def print_records(records: Iterable[Any], columns: Sequence[str], output_format: str) -> None:
@@ -29,11 +35,34 @@ def print_records(records: Iterable[Any], columns: Sequence[str], output_format:
         for record in records:
             sys.stdout.buffer.write(msgspec.json.encode(record) + b"\n")
         return
-    rows = (r if isinstance(r, Mapping) else msgspec.structs.asdict(r) for r in records)
     if output_format == "csv":
-        write_csv(rows, columns, sys.stdout)
+        write_csv(map(_as_row, records), columns, sys.stdout)
     else:
-        print_table(rows, columns)
+        print_table(map(_as_row, records), columns)
+
+
+async def stream_records(
+    records: AsyncIterable[Any], columns: Sequence[str], output_format: str
+) -> int:
+    """Prints any number of records in bounded memory, and counts them. Tables come in blocks."""
+    block: list[Any] = []
+    count = 0
+
+    def flush() -> None:
+        if output_format == "csv":
+            write_csv(map(_as_row, block), columns, sys.stdout, header=count == len(block))
+        else:
+            print_records(block, columns, output_format)
+        block.clear()
+
+    async for record in records:
+        block.append(record)
+        count += 1
+        if len(block) == _ROWS_PER_BLOCK:
+            flush()
+    if block or not count:
+        flush()
+    return count
 
 
 def print_table(rows: Iterable[Row], columns: Sequence[str], footer: Row | None = None) -> None:
@@ -58,9 +87,12 @@ def print_table(rows: Iterable[Row], columns: Sequence[str], footer: Row | None 
         click.secho(line(cells).rstrip(), bold=True)
 
 
-def write_csv(rows: Iterable[Row], columns: Sequence[str], file: TextIO) -> None:
+def write_csv(
+    rows: Iterable[Row], columns: Sequence[str], file: TextIO, *, header: bool = True
+) -> None:
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(columns)
+    if header:
+        writer.writerow(columns)
     writer.writerows([_csv_cell(row.get(column)) for column in columns] for row in rows)
 
 
@@ -69,6 +101,10 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def _as_row(record: Any) -> Row:
+    return record if isinstance(record, Mapping) else msgspec.structs.asdict(record)
 
 
 def _padder(width: int, *, right: bool) -> Callable[[str], str]:

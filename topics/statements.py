@@ -26,4 +26,5 @@ async def read_statements(
                 part = decode(record.value, Statement)
                 if part.customer.lower() == customer.lower():
                     parts.setdefault(part.number, []).append(part)
-    return [joined(parts[number]) for number in sorted(parts)]
+    # A close in progress may have written only some of a statement's parts before `ends`.
+    return [joined(found) for _, found in sorted(parts.items()) if len(found) == found[0].parts]

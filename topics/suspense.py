@@ -1,6 +1,9 @@
 """Finds the open items on the suspense topic: those that no later attempt has superseded."""
 
-from collections.abc import AsyncIterator, Mapping
+import sqlite3
+from collections.abc import AsyncIterator
+from contextlib import closing
+from datetime import datetime
 
 from rating.outcomes import Suspended
 from topics.cluster import Cluster
@@ -8,17 +11,30 @@ from topics.results import decode, origin_key
 from topics.stored import unpack
 
 
-def is_open(item: Suspended, resolved: Mapping[bytes, bytes]) -> bool:
-    """`resolved` has the latest attempt of each input that has been recycled or written off."""
-    latest = resolved.get(origin_key(item.origin))
-    return latest is None or item.attempt >= unpack(latest, int)
-
-
 async def open_items(cluster: Cluster) -> AsyncIterator[tuple[int, Suspended]]:
-    """Each with the partition that owns it."""
+    """Each with the partition that owns it. A retry does not make an item younger: its
+    `suspended_at` is that of its first attempt.
+    """
     ends = await cluster.end_offsets(cluster.topics.suspense)
-    resolved = await cluster.latest(cluster.topics.resolved)
-    async for chunk in cluster.read(ends):
-        for record in chunk.records:
-            if is_open(item := decode(record.value, Suspended), resolved):
-                yield chunk.partition, item
+    # The latest attempt of every input ever retried is kept on disk, since there may be millions.
+    with closing(sqlite3.connect("")) as scratch:
+        scratch.execute("CREATE TABLE resolved (origin PRIMARY KEY, attempt, since) WITHOUT ROWID")
+        async for chunk in cluster.read(await cluster.end_offsets(cluster.topics.resolved)):
+            rows = ((record.key, unpack(record.value, int)) for record in chunk.records)
+            scratch.executemany("REPLACE INTO resolved VALUES (?, ?, NULL)", rows)
+        async for chunk in cluster.read(ends):
+            for record in chunk.records:
+                if _is_open(item := decode(record.value, Suspended), scratch):
+                    yield chunk.partition, item
+
+
+def _is_open(item: Suspended, scratch: sqlite3.Connection) -> bool:
+    key = origin_key(item.origin)
+    found = scratch.execute("SELECT attempt, since FROM resolved WHERE origin = ?", [key])
+    attempt, since = found.fetchone() or (0, None)
+    if since:
+        item.suspended_at = datetime.fromisoformat(since)
+    elif attempt:
+        first = item.suspended_at.isoformat()
+        scratch.execute("UPDATE resolved SET since = ? WHERE origin = ?", [first, key])
+    return bool(item.attempt >= attempt)

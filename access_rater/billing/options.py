@@ -1,5 +1,7 @@
 """Options that the month's-end commands share."""
 
+from pathlib import Path
+
 import click
 
 _MAX_NOTE_LENGTH = 500
@@ -19,4 +21,10 @@ dry_run_option = click.option(
 )
 reason_option = click.option(
     "--reason", "reasons", multiple=True, help="Only items suspended for this. Repeatable."
+)
+optional_config_option = click.option(
+    "--config",
+    "config_path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The company's file.",
 )

@@ -1,0 +1,117 @@
+"""Finds what is behind total lines: the statements that billed them, and their events."""
+
+from collections import defaultdict
+from collections.abc import AsyncIterator, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+import orjson
+
+from access_rater.billing.history import history
+from access_rater.billing.suspense import place_of
+from access_rater.output import Row
+from rating.errors import OperatingError
+from rating.explaining import Explanation, explain_line
+from rating.money import shortest
+from rating.outcomes import Rated, Share
+from rating.statements import Statement, StatementLine
+from rating.totals import TotalLine
+from topics.cluster import Cluster
+from topics.results import encode
+from topics.statements import read_statements
+from topics.totals import read_totals
+
+EVENT_COLUMNS = (
+    *("id", "type", "at", "office", "calling_number", "called_number", "duration_ms"),
+    *("decided_by", "piu", "pvu", "period", "element", "jurisdiction", "rate", "quantity", "unit"),
+    *("entry", "revision", "origin", "config", "note"),
+)
+_Name = tuple[str, str | None, str, str, Decimal | None]
+
+
+@dataclass(frozen=True, slots=True)
+class LineChoice:
+    """Some of one customer's lines. `statement` is the month of a statement that they are on."""
+
+    customer: str
+    period: str | None = None
+    statement: str | None = None
+    office: str | None = None
+    element: str | None = None
+    jurisdiction: str | None = None
+    rate: Decimal | None = None
+
+    def includes(self, line: TotalLine) -> bool:
+        texts = zip(
+            (self.office, self.element, self.jurisdiction),
+            (line.office or "", line.element, line.jurisdiction),
+            strict=True,
+        )
+        return all(wanted is None or wanted.lower() == has.lower() for wanted, has in texts) and (
+            self.rate is None or self.rate == _name(line, line)[-1]
+        )
+
+
+async def chosen_lines(
+    cluster: Cluster, choice: LineChoice
+) -> tuple[list[TotalLine], list[Statement]]:
+    """With all of the customer's statements."""
+    statements = await read_statements(cluster, choice.customer)
+    lines = await read_totals(cluster, choice.customer, choice.period)
+    lines = [line for line in lines if choice.includes(line)]
+    if choice.statement:
+        billed = {_name(x, x) for s in statements if s.period == choice.statement for x in s.lines}
+        lines = [line for line in lines if _name(line, line) in billed]
+    if not lines:
+        raise OperatingError("no line fits these options. `totals` and `statement` list them.")
+    return lines, statements
+
+
+def explain_lines(lines: Iterable[TotalLine], statements: Iterable[Statement]) -> list[Explanation]:
+    billed: defaultdict[_Name, list[tuple[Statement, StatementLine]]] = defaultdict(list)
+    for statement in statements:
+        for part in statement.lines:
+            billed[_name(part, part)].append((statement, part))
+    return [explain_line(line, billed[_name(line, line)]) for line in lines]
+
+
+class EventsBehind:
+    """A row for each share that fed the lines, reversals too, so that quantities add up."""
+
+    def __init__(self, lines: list[TotalLine]) -> None:
+        self._customer = lines[0].customer
+        self._unfound = {_name(line, line): Decimal(line.exact_quantity) for line in lines}
+
+    @property
+    def add_up(self) -> bool:
+        """Whether the rows given so far make each line's exact quantity."""
+        return not any(self._unfound.values())
+
+    async def rows(self, cluster: Cluster) -> AsyncIterator[Row]:
+        mark = encode(self._customer)
+        async for entry in history(cluster, "Searching", lambda raw: mark in raw):
+            if isinstance(record := entry.record, Rated) and record.customer == self._customer:
+                for share in record.shares:
+                    if (name := _name(record, share)) in self._unfound:
+                        self._unfound[name] -= share.quantity
+                        yield _row(record, share)
+
+
+def _name(
+    where: TotalLine | StatementLine | Rated, what: TotalLine | StatementLine | Share
+) -> _Name:
+    rate = None if what.rate is None else Decimal(what.rate)
+    return where.period, where.office, what.element, what.jurisdiction, rate
+
+
+def _row(record: Rated, share: Share) -> Row:
+    event = orjson.loads(bytes(record.event) or b"null") or {}
+    return {name: getattr(record, name, event.get(name)) for name in EVENT_COLUMNS} | {
+        "at": record.at.isoformat(timespec="milliseconds"),
+        "element": share.element,
+        "jurisdiction": share.jurisdiction,
+        "rate": share.rate,
+        "quantity": shortest(share.quantity),
+        "unit": share.unit,
+        "origin": place_of(record.origin),
+    }

@@ -1,0 +1,104 @@
+import asyncio
+from datetime import UTC, datetime
+from pathlib import Path
+
+import click
+import msgspec
+
+from access_rater.billing.options import optional_config_option, reason_option
+from access_rater.billing.recycling import selected_items
+from access_rater.billing.selection import Selection, selection_options
+from access_rater.billing.suspense import Reason, age_text, by_reason, place_of, stored_time_zone
+from access_rater.configuration import load
+from access_rater.options import kafka_options
+from access_rater.output import (
+    Row,
+    format_option,
+    print_records,
+    print_table,
+    printable,
+    stream_records,
+)
+from rating.errors import ConfigError
+from rating.outcomes import Suspended
+from topics.catching_up import catch_up
+from topics.cluster import open_cluster
+from topics.connection import Connection
+
+_ITEM_COLUMNS = ("reason", "type", "id", "office", "suspended_at", "attempt", "origin", "message")
+_REASON_COLUMNS = ("reason", "count", "oldest", "age_seconds", "examples", "remedy")
+
+
+@click.command()
+@reason_option
+@selection_options
+@click.option("--list", "each", is_flag=True, help="Print every item. JSON has its bytes too.")
+@click.option("--wait", is_flag=True, help="First let the workers rate all that has been sent.")
+@click.option("--write-off", is_flag=True, hidden=True)
+@click.option("--note", hidden=True)
+@optional_config_option
+@format_option
+@kafka_options
+def command(
+    reasons: tuple[str, ...],
+    selection: Selection,
+    each: bool,
+    wait: bool,
+    write_off: bool,
+    note: str | None,
+    config_path: Path | None,
+    output_format: str,
+    connection: Connection,
+    prefix: str,
+) -> None:
+    """Show the events that wait for a fix, by reason.
+
+    It changes nothing. `recycle` retries items, and `recycle --write-off --note WHY` gives them
+    up; both take the same options to select them.
+    """
+    if write_off:
+        raise ConfigError("Use `recycle --write-off --note WHY`, with the same selection.")
+    config = config_path and load(config_path)
+
+    async def show() -> int:
+        async with open_cluster(connection, prefix) as cluster:
+            if wait:
+                await catch_up(cluster)
+            zone = config.company.timezone if config else await stored_time_zone(cluster)
+            items = selected_items(cluster, selection, reasons, zone)
+            if each:
+                rows = (i if output_format == "json" else _row(i) async for _, i in items)
+                return await stream_records(rows, _ITEM_COLUMNS, output_format)
+            groups = await by_reason(items, datetime.now(UTC))
+        _print_reasons(groups, output_format)
+        return sum(group.count for group in groups)
+
+    count = asyncio.run(show())
+    advice = ". `recycle` retries them; `recycle --write-off` gives them up." if count else ""
+    click.echo(f"{count:,} open item(s){advice}", err=True)
+
+
+def _row(item: Suspended) -> Row:
+    since = item.suspended_at.isoformat(timespec="seconds")
+    return msgspec.structs.asdict(item) | {"origin": place_of(item.origin), "suspended_at": since}
+
+
+def _print_reasons(groups: list[Reason], output_format: str) -> None:
+    if output_format == "json":
+        print_records(groups, (), output_format)
+    elif output_format == "csv":
+        rows = (
+            msgspec.to_builtins(group) | {"examples": "; ".join(_examples(group))}
+            for group in groups
+        )
+        print_records(rows, _REASON_COLUMNS, output_format)
+    elif groups:
+        ages = ({**msgspec.to_builtins(g), "oldest": age_text(g.age_seconds)} for g in groups)
+        print_table(ages, ("reason", "count", "oldest"))
+        for group in groups:
+            click.echo(f"\n{click.style(group.reason, bold=True)}: {group.remedy}")
+            click.echo("\n".join(f"  {printable(example)}" for example in _examples(group)))
+
+
+def _examples(group: Reason) -> list[str]:
+    return [f"{x.id or 'no id'} ({x.origin}): {x.message}" for x in group.examples]
