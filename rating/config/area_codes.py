@@ -1,9 +1,9 @@
 """The place that each area code serves: from the built-in table, or from NANPA's NPA report."""
 
-import csv
-import io
+import re
 import tomllib
 
+from rating.config.tables import read_table
 from rating.errors import ConfigError
 
 # The states, the District of Columbia and the territories.
@@ -11,8 +11,7 @@ STATES = frozenset(
     "AK AL AR AS AZ CA CO CT DC DE FL GA GU HI IA ID IL IN KS KY LA MA MD ME MI MN MO MP MS MT NC "
     "ND NE NH NJ NM NV NY OH OK OR PA PR RI SC SD TN TX UT VA VI VT WA WI WV WY".split()
 )
-_COLUMNS = ("NPA_ID", "USE", "LOCATION", "COUNTRY", "ASSIGNED")
-_MAX_TITLE_ROWS = 10
+_COLUMNS = ("npa_id", "use", "location", "country", "assigned")
 
 
 def read_built_in(toml: str) -> dict[str, str]:
@@ -22,13 +21,12 @@ def read_built_in(toml: str) -> dict[str, str]:
 
 def read_nanpa_report(text: str, file: str) -> dict[str, str]:
     """Every geographic code that is assigned. One not yet in service has no calls to misplace."""
-    try:
-        rows = _rows_under_header(text, file)
-    except csv.Error as error:
-        raise ConfigError(f"{file} is not a readable CSV file: {error}") from error
     places = {}
-    for code, use, location, country, assigned in rows:
-        if use == "G" and assigned == "YES" and country:
+    for row in read_table(text, file, "NANPA's NPA report", _COLUMNS):
+        code, use, location, country, assigned = (row.values.get(c, "").upper() for c in _COLUMNS)
+        if use == "G" and assigned in ("YES", "Y", "TRUE") and country:
+            if not re.fullmatch(r"[2-9][0-9]{2}", code):
+                raise row.error("npa_id", f"{code!r} is not an area code")
             state = "MP" if location == "CNMI" else location
             if country == "US" and state not in STATES:
                 raise ConfigError(f"{file}: area code {code}: LOCATION {location!r} is no state")
@@ -36,14 +34,3 @@ def read_nanpa_report(text: str, file: str) -> dict[str, str]:
     if not places:
         raise ConfigError(f"{file} lists no assigned geographic area code")
     return places
-
-
-def _rows_under_header(text: str, file: str) -> list[list[str]]:
-    for delimiter in ",;\t":
-        rows = csv.reader(io.StringIO(text), delimiter=delimiter)
-        for _, row in zip(range(_MAX_TITLE_ROWS), rows, strict=False):
-            header = [cell.strip().upper().replace(" ", "_") for cell in row]
-            if set(_COLUMNS) <= set(header):
-                at = [header.index(name) for name in _COLUMNS]
-                return [[row[i].strip().upper() for i in at] for row in rows if len(row) > max(at)]
-    raise ConfigError(f"{file} is not NANPA's NPA report: no header has {', '.join(_COLUMNS)}")

@@ -1,7 +1,7 @@
 """Reads the company's offices and customers from its TOML file."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, get_args
 from zoneinfo import ZoneInfo
@@ -21,10 +21,14 @@ from rating.company import (
 from rating.config.area_codes import STATES
 from rating.config.files import Files
 from rating.config.sections import Reader, Section, day, list_of, money, one_of, text, whole
+from rating.config.spreadsheets import factor_rows, office_rows
 from rating.numbers import read_cic
 from rating.tariff import ELEMENTS, Tariff
 
-COMPANY_KEYS = ("name", "timezone", "tariff", "area_codes", "payment_days", "remember_months")
+COMPANY_KEYS = (
+    *("name", "timezone", "tariff", "payment_days", "remember_months"),
+    *("area_codes", "offices", "factors", "date_order"),
+)
 _ID = re.compile(r"\w[\w .&+-]{0,63}(?<! )")
 _PERCENT = whole(0, 100)
 
@@ -33,13 +37,17 @@ def read_company(root: Section, tariff: Tariff, files: Files) -> Company:
     head, areas = root.table("company"), tariff.areas
     offices = {
         name.lower(): _office(name, section, areas)
-        for name, section in _by_id(root, "offices").items()
+        for name, section in _by_id(
+            [*root.named("offices").items(), *office_rows(head, files)]
+        ).items()
     }
     customers: dict[str, Customer] = {}
     cics: dict[str, list[Holding]] = {}
     trunk_groups: dict[str, list[Holding]] = {}
-    for name, section in _by_id(root, "customers").items():
-        customers[name.lower()] = _customer(name, section, tariff, offices)
+    sections = _by_id(root.named("customers").items())
+    reports = factor_rows(head, files, sections)
+    for name, section in sections.items():
+        customers[name.lower()] = _customer(name, section, tariff, offices, reports[name])
         _hold(cics, name, section, "cic", _cic)
         _hold(trunk_groups, name, section, "trunk_group", _label)
     return Company(
@@ -63,14 +71,17 @@ def timezone(value: Any) -> ZoneInfo:
         raise ValueError(f'{name!r} is not an IANA zone such as "America/New_York"') from error
 
 
-def _by_id(root: Section, key: str) -> dict[str, Section]:
-    sections, seen = root.named(key), set()
-    for name, section in sections.items():
+def _by_id(named: Iterable[tuple[str, Section]]) -> dict[str, Section]:
+    sections, seen = {}, set()
+    for name, section in named:
         if not _ID.fullmatch(name):
             raise section.error("", "an id is up to 64 letters, digits, spaces and _.&+-")
+        if name in sections:
+            raise section.error("", f"{name} is given twice")
         if name.lower() in seen:
             raise section.error("", "differs from another id only in letter case")
         seen.add(name.lower())
+        sections[name] = section
     return sections
 
 
@@ -88,7 +99,11 @@ def _office(name: str, section: Section, areas: Sequence[str]) -> Office:
 
 
 def _customer(
-    name: str, section: Section, tariff: Tariff, offices: Mapping[str, Office]
+    name: str,
+    section: Section,
+    tariff: Tariff,
+    offices: Mapping[str, Office],
+    more_reports: list[Section],
 ) -> Customer:
     section.allow(
         *("name", "billing_account", "cics", "trunk_groups"),
@@ -104,7 +119,7 @@ def _customer(
             for factor in get_args(Factor)
             if f"order_{factor}" in section.values
         },
-        reports=_reports(section.array("factors")),
+        reports=_reports(section.array("factors") + more_reports),
         contract_rates=_contract_rates(section.array("contract_rates"), tariff),
         meet_points=_meet_points(section.array("meet_points"), offices),
     )
