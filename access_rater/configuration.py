@@ -3,11 +3,14 @@
 from importlib import resources
 from pathlib import Path
 
+from access_rater.sources import check_sources
 from rating.config import Config, load_config
 
 
 def load(path: Path) -> Config:
-    return load_config(path)
+    config = load_config(path)
+    check_sources(config)
+    return config
 
 
 def starter_file() -> str:

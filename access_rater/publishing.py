@@ -2,7 +2,7 @@
 
 import asyncio
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
@@ -22,6 +22,7 @@ _RECORDS_PER_PARTITION = 1000
 class Publisher:
     def __init__(self, cluster: Cluster, producer: Any) -> None:
         self.sent = 0
+        self._verdicts: Counter[str] = Counter()
         self._cluster = cluster
         self._producer = producer
         self._turn = random.randrange(cluster.partitions)
@@ -44,6 +45,12 @@ class Publisher:
                 "Send everything again: repeats are not billed twice."
             ) from None
         self.sent += len(records)
+        self._verdicts.update([r.verdict.reason for r in records if r.verdict is not None])
+
+    def summary(self) -> str:
+        """With the records that will be skipped or suspended for what their reader found."""
+        found = ", ".join(f"{count:,} {reason}" for reason, count in self._verdicts.most_common())
+        return f"{self.sent:,} records published" + (f", among them {found}" if found else "")
 
 
 @asynccontextmanager

@@ -4,20 +4,33 @@ from pathlib import Path
 import click
 
 from access_rater.configuration import load
-from access_rater.options import config_option
+from access_rater.options import config_option, source_option
 from access_rater.output import printable
+from access_rater.sources import source_named
+from access_rater.sources.preview import preview
 from rating.advice import warnings_about
 
 
 @click.command()
 @config_option
-def command(config_path: Path) -> None:
+@source_option
+@click.option(
+    "--records",
+    type=click.IntRange(1, 10_000),
+    default=5,
+    help="How many records of each FILE to show.",
+)
+@click.argument("files", nargs=-1, type=click.Path(exists=True, allow_dash=True, path_type=Path))
+def command(
+    config_path: Path, source_name: str | None, records: int, files: tuple[Path, ...]
+) -> None:
     """Validate a company file and its tariffs.
 
     Also warns of usage that would find no rate, and of rates above the FCC's caps.
+    With FILES, shows how their first records are read and rated. Nothing is sent.
     """
     config = load(config_path)
-    company = config.company
+    company, source = config.company, source_named(config, source_name)
     for warning in warnings_about(config, datetime.now(company.timezone).date()):
         click.echo(f"warning: {printable(warning)}", err=True)
     click.echo(
@@ -27,3 +40,5 @@ def command(config_path: Path) -> None:
             f"configuration {config.hash}"
         )
     )
+    for line in preview(files, source, config, records):
+        click.echo(printable(line))

@@ -1,25 +1,55 @@
 import asyncio
+from collections.abc import Awaitable, Callable, Iterable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import click
 
 from access_rater.configuration import load
-from access_rater.options import config_option, files_argument, kafka_options
-from access_rater.publishing import open_publisher
-from access_rater.sources import read_files
+from access_rater.options import config_option, kafka_options, source_option
+from access_rater.publishing import Publisher, open_publisher
+from access_rater.sources import read_files, source_named
+from access_rater.sources.bookmarks import open_bookmarks
+from access_rater.sources.watching import Watcher
 from access_rater.topic_options import topic_options
+from rating.inputs import Received
 from topics.cluster import open_cluster
 from topics.connection import Connection
 from topics.setup import TopicSettings, ensure_topics
 
+_POLL_SECONDS = 0.5
+
 
 @click.command()
 @config_option
+@source_option
+@click.option(
+    "--watch",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Follow this folder until stopped, in place of FILES.",
+)
+@click.option(
+    "--settle",
+    type=click.FloatRange(0.1, 86_400),
+    default=5.0,
+    metavar="SECONDS",
+    help="With --watch: a file that is unchanged for this long counts as whole.",
+)
+@click.option(
+    "--state",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="With --watch: the file that remembers what was sent. By default, in the user's state.",
+)
 @topic_options
 @kafka_options
-@files_argument
+@click.argument("files", nargs=-1, type=click.Path(exists=True, allow_dash=True, path_type=Path))
 def command(
     config_path: Path,
+    source_name: str | None,
+    watch: Path | None,
+    settle: float,
+    state: Path | None,
     topic_settings: TopicSettings,
     connection: Connection,
     prefix: str,
@@ -28,16 +58,40 @@ def command(
     """Send files' events to their topics.
 
     Succeeds only when Kafka has them all. Sending a file again bills nothing twice.
-    A FILE of - is standard input.
+    A FILE may be a folder, or - for standard input.
     """
-    load(config_path)
+    if bool(files) == bool(watch):
+        raise click.UsageError("Give either FILES or --watch.")
+    if watch and state and state.resolve().is_relative_to(watch.resolve()):
+        raise click.UsageError("--state must be outside the folder that is watched.")
+    source = source_named(load(config_path), source_name)
 
-    async def publish() -> int:
+    async def publish(work: Callable[[Publisher], Awaitable[None]]) -> None:
         async with open_cluster(connection, prefix, deployed=False) as cluster:
             await ensure_topics(cluster, topic_settings)
             async with open_publisher(cluster) as publisher:
-                for records in read_files(files, "Publishing"):
-                    await publisher.send(records)
-                return publisher.sent
+                await work(publisher)
 
-    click.echo(f"{asyncio.run(publish()):,} records published", err=True)
+    if watch is None:
+        asyncio.run(publish(partial(_send, read_files(files, "Publishing", source))))
+        return
+    scope = (watch.resolve(), source and source.name, connection.servers, prefix)
+    with open_bookmarks(state, *scope) as bookmarks, suppress(KeyboardInterrupt):
+        click.echo(f"Watching {click.format_filename(watch)}", err=True)
+        asyncio.run(publish(partial(_follow, Watcher(watch, source, bookmarks, settle))))
+
+
+async def _send(batches: Iterable[list[Received]], publisher: Publisher) -> None:
+    for records in batches:
+        await publisher.send(records)
+    click.echo(publisher.summary(), err=True)
+
+
+async def _follow(watcher: Watcher, publisher: Publisher) -> None:
+    while True:
+        before = publisher.sent
+        for records in watcher.poll():
+            await publisher.send(records)
+        if publisher.sent > before:
+            click.echo(publisher.summary(), err=True)
+        await asyncio.sleep(_POLL_SECONDS)

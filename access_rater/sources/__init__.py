@@ -1,6 +1,6 @@
 """Turns files into input records."""
 
-from access_rater.sources.json_lines import read_files
-from access_rater.sources.settings import Source, source_named
+from access_rater.sources.reading import read_files
+from access_rater.sources.settings import Source, check_sources, source_named
 
-__all__ = ["Source", "read_files", "source_named"]
+__all__ = ["Source", "check_sources", "read_files", "source_named"]

@@ -1,0 +1,97 @@
+"""The cells of a delimited line, and the numbers in them as spreadsheets leave them."""
+
+import csv
+import re
+from collections.abc import Callable
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from access_rater.sources.opening import Opened
+from rating.config.files import decode_narrow
+from rating.config.tables import DELIMITERS, cell_text
+from topics.fields import Malformed
+
+_DIGITS_AS_TEXT = (
+    *("id", "cic", "trunk_group", "call_id", "account", "line", "jip"),
+    *("calling_number", "called_number", "charge_number", "routing_number"),
+)
+_SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
+_WHOLE = re.compile(r"(\+?[0-9]+)[.,]0{1,2}|([0-9]{1,3}(?:,[0-9]{3})+)")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}([,\s'\u2019][0-9]{3})+(\.[0-9]+)?")
+_PLAIN = re.compile(r"[-+]?[0-9]{1,12}([.,][0-9]{1,20})?")
+_HOURS = re.compile(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]{1,9})?)")
+
+
+def split(line: bytes, delimiter: str) -> list[str]:
+    text = decode_narrow(line)
+    if '"' not in text:
+        cells = text.split(delimiter)
+    else:
+        try:
+            cells = next(csv.reader([text + "\n"], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise Malformed(f"the record is not CSV: {error}") from None
+        if cells[-1].endswith("\n"):
+            raise Malformed("a quote is never closed: the record is cut short or damaged")
+    return list(map(cell_text if "'" in text or '="' in text else str.strip, cells))
+
+
+def head_rows(file: Opened, delimiter: str) -> list[tuple[int, list[str]]]:
+    """The first rows that can be split and are not empty, with their line numbers."""
+    rows = []
+    for number, line in file.head_lines():
+        try:
+            if any(cells := split(line, delimiter)):
+                rows.append((number, cells))
+        except Malformed:
+            continue
+    return rows
+
+
+def delimiter_for(file: Opened, fits: Callable[[list[str]], object]) -> str | None:
+    """The delimiter under which one of the first rows has the expected shape."""
+    return next((d for d in DELIMITERS if any(fits(row) for _, row in head_rows(file, d))), None)
+
+
+def restore_digits(event: dict[str, Any]) -> None:
+    """Undoes what a spreadsheet does to digits that it takes for a number, where it can."""
+    for name in _DIGITS_AS_TEXT:
+        text = event.get(name)
+        if not isinstance(text, str) or text.isalnum():
+            continue
+        if found := _SCIENTIFIC.fullmatch(text):
+            digits = found[1] + (found[2] or "")
+            if len(digits) != int(found[3]) + 1:
+                raise Malformed(
+                    f"{name} {text!r} was rounded by a spreadsheet: send the original file, "
+                    "or import it with that column's format set to Text"
+                )
+            event[name] = digits
+        elif name != "id" and (found := _WHOLE.fullmatch(text)):
+            event[name] = found[1] or found[2].replace(",", "")
+
+
+def seconds(name: str, text: str) -> timedelta:
+    if found := _HOURS.fullmatch(text):
+        amount = int(found[1]) * 3600 + int(found[2]) * 60 + Decimal(found[3])
+    else:
+        amount = _amount(name, text, doubtful=",")
+    if abs(amount) >= 10**9:
+        raise Malformed(f"{name} {text!r} is out of range")
+    return timedelta(milliseconds=int(amount * 1000))
+
+
+def milliseconds(name: str, text: str) -> int:
+    return int(_amount(name, text, doubtful="."))
+
+
+def _amount(name: str, text: str, doubtful: str) -> Decimal:
+    """Before three last digits, the `doubtful` mark may set off thousands or decimals."""
+    if text[-4:-3] == doubtful and len(text) <= len("999,999") and not text.startswith("0"):
+        raise Malformed(f"{name} {text!r} has two readings: write it with no thousands separator")
+    if len(text) < 20 and _GROUPED.fullmatch(text):
+        return Decimal(re.sub(r"[^-0-9.]", "", text))
+    if not _PLAIN.fullmatch(text):
+        raise Malformed(f"{name} {text[:40]!r} is not a number")
+    return Decimal(text.replace(",", "."))

@@ -1,0 +1,99 @@
+"""Finds the objects in JSON arrays and in pretty-printed JSON, without parsing them."""
+
+import re
+from collections.abc import Iterator
+
+from access_rater.sources.opening import Opened
+from rating.inputs import Origin, Problem, Received
+
+MAX_OBJECT_BYTES = 1024 * 1024
+MAX_NESTING = 64
+
+# A quote opens a string only if punctuation follows its end, so a lost quote spoils one value.
+_STRING = rb'"(?:[^"\\\r\n]++|\\.)*+"(?=\s*+[:,}\]])'
+_TO_BRACKET = re.compile(rb'(?:[^"\\{}\[\]]++|%b|\\["\\]?|")*+([{}\[\]])' % _STRING)
+_BETWEEN = re.compile(rb"(?:[\s,\[\]\x00\x1a\x1e]++|\xef\xbb\xbf)*+")
+_STRAY = re.compile(rb"[^{,\r\n]++")
+_NEXT_OBJECT = re.compile(rb"(?:\}\s{0,99}+,?\s{0,99}+|[\r\n])(?=\{)")
+_TOO_DEEP = Problem("malformed", f"the record is nested over {MAX_NESTING} deep")
+_TOO_LARGE = Problem("too_large", f"the record is over the limit of {MAX_OBJECT_BYTES:,} bytes")
+
+
+class _Window:
+    """A place in a file, with a whole object's worth of bytes in view after it."""
+
+    def __init__(self, file: Opened) -> None:
+        self.data = b""
+        self.at = 0
+        self.line = 1
+        self._blocks = file.blocks()
+        self._line_end = b"\n" if b"\n" in file.head or b"\r" not in file.head else b"\r"
+        self.move_to(0)
+
+    def move_to(self, end: int) -> None:
+        self.line += self.data.count(self._line_end, self.at, end)
+        self.at = end
+        while len(self.data) - self.at <= MAX_OBJECT_BYTES:
+            if (block := next(self._blocks, None)) is None:
+                break
+            self.data, self.at = self.data[self.at :] + block, 0
+
+    def skip_to_next_object(self, start: int) -> int:
+        """Returns how far it moved."""
+        moved = 0
+        while self.at < len(self.data):
+            found = _NEXT_OBJECT.search(self.data, start)
+            more = len(self.data) - self.at > MAX_OBJECT_BYTES
+            end = found.end() if found else len(self.data) - (256 if more else 0)
+            moved += end - self.at
+            self.move_to(end)
+            if found:
+                break
+            start = self.at
+        return moved
+
+
+def objects(file: Opened) -> Iterator[Received]:
+    """A record for each outermost object, and for whatever else stands between them."""
+    window = _Window(file)
+    while window.at < len(window.data):
+        data, start = window.data, window.at
+        if (between := _BETWEEN.match(data, start)) and between.end() > start:
+            window.move_to(between.end())
+            continue
+        origin = Origin(file=file.name, line=window.line)
+        end, verdict = _end_of_record(data, start)
+        record = Received("", data[start:end].rstrip(b" \t\r\n,"), origin, verdict=verdict)
+        if verdict is None:
+            window.move_to(end)
+        elif (size := window.skip_to_next_object(end)) > len(record.body):
+            record.size = size
+        yield record
+
+
+def _end_of_record(data: bytes, start: int) -> tuple[int, Problem | None]:
+    """An object that lost its closing brace ends where another opens with no name before it."""
+    limit = start + MAX_OBJECT_BYTES
+    if stray := _STRAY.match(data, start, limit):
+        return stray.end(), _TOO_LARGE if stray.end() == limit else None
+    opened: list[bytes] = []
+    at = start
+    while found := _TO_BRACKET.match(data, at, limit):
+        at, bracket = found.end(), found[1]
+        if bracket in b"}]":
+            if opened.pop() == b"[" and bracket == b"}":  # the list's own bracket was lost
+                del opened[-1:]
+            if not opened:
+                return at, None
+        elif bracket == b"{" and opened[-1:] == [b"{"] and _is_unnamed(found[0]):
+            return at - 1, None
+        elif len(opened) == MAX_NESTING:
+            return at, _TOO_DEEP
+        else:
+            opened.append(bracket)
+    return (limit, _TOO_LARGE) if len(data) > limit else (len(data), None)
+
+
+def _is_unnamed(up_to_brace: bytes) -> bool:
+    before = up_to_brace[:-1]
+    return not before.rstrip().endswith(b":")

@@ -1,0 +1,149 @@
+"""The accounting files (.ACT) of Ribbon and Sonus session border controllers."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from access_rater.sources.calls import call_fields
+from access_rater.sources.cells import delimiter_for, head_rows, split
+from access_rater.sources.converting import Draft, Fields, Skip, convert, derived_id
+from access_rater.sources.opening import Opened
+from access_rater.sources.settings import Source
+from access_rater.sources.times import Clock, Stamp
+from rating.inputs import Received
+from rating.numbers import is_toll_free, read_number
+from topics.fields import Malformed
+
+_CALLS = ("STOP", "ATTEMPT")
+_NOT_CALLS = ("START", "INTERMEDIATE", "REBOOT", "SWITCHOVER", "SW_CHANGE")
+# Each field's position, from 1, in a STOP and in an ATTEMPT. 0 is none.
+_POSITIONS = {
+    "record_type": (1, 1),
+    "gateway": (2, 2),
+    "accounting_id": (3, 3),
+    "start_date": (6, 6),
+    "start_time": (7, 7),
+    "ticks_to_answer": (10, 0),
+    "end_date": (11, 105),
+    "end_time": (12, 10),
+    "ticks_in_service": (14, 0),
+    "transit_network": (19, 16),
+    "calling": (20, 17),
+    "called": (21, 18),
+    "before_translation": (24, 21),
+    "billing_number": (28, 25),
+    "ingress_trunk_group": (34, 31),
+    "jip": (44, 37),
+    "carrier_code": (45, 38),
+    "ticks_to_exit_received": (48, 41),
+    "ticks_to_exit_generated": (49, 42),
+    "dialled": (60, 53),
+    "egress_trunk_group": (68, 58),
+    "charge_number": (76, 66),
+    "sequence": (127, 117),
+}
+_TICK = timedelta(milliseconds=10)
+_HEADER = re.compile(r"(Sonus Networks|Ribbon Communications)\b")
+_ACCOUNTING_ID = re.compile(r"0[xX][0-9A-Fa-f]{1,16}")
+
+
+def recognises(file: Opened) -> bool:
+    return delimiter_for(file, _fits) is not None or bool(
+        _HEADER.match(file.head[:30].decode("latin-1"))
+    )
+
+
+def read(file: Opened, source: Source) -> Iterator[Received]:
+    delimiter = delimiter_for(file, _fits) or ","
+    dates = [row[5] for _, row in head_rows(file, delimiter) if _fits(row) and len(row) > 5]
+    clock = source.clock.for_file(dates, usual="month-first")
+
+    def parse(line: bytes) -> Draft | None:
+        cells = split(line, delimiter)
+        kind = cells[0].upper()
+        if kind in _CALLS:
+            return _draft(_named(cells, kind), clock)
+        if kind in _NOT_CALLS:
+            raise Skip("not_a_call", f"a {kind} record")
+        if not any(cells) or _HEADER.match(cells[0]) or "FILE ADMINISTRATIVELY CLOSED" in kind:
+            return None
+        raise Malformed(f"{cells[0][:40]!r} is not a type of Ribbon record")
+
+    return convert(file.lines(), parse, source)
+
+
+def _fits(cells: list[str]) -> bool:
+    return len(cells) > 2 and cells[0].upper() in (*_CALLS, *_NOT_CALLS)
+
+
+def _named(cells: list[str], kind: str) -> dict[str, str]:
+    column = _CALLS.index(kind)
+    if len(cells) <= (least := _POSITIONS["sequence"][column]):
+        raise Malformed(f"the {kind} record has {len(cells)} fields; a whole one has over {least}")
+    row = {name: cells[at[column] - 1] if at[column] else "" for name, at in _POSITIONS.items()}
+    if not _ACCOUNTING_ID.fullmatch(row["accounting_id"]):
+        raise Malformed(f"the accounting id {row['accounting_id'][:40]!r} is not hexadecimal")
+    if not re.fullmatch(r"[0-9]{0,10}", row["sequence"]):
+        raise Malformed(f"the fields are shifted: {row['sequence'][:40]!r} is no sequence number")
+    return row
+
+
+def _draft(row: dict[str, str], clock: Clock) -> Draft:
+    start = clock.read("the start", f"{row['start_date']} {row['start_time']}")
+    end = clock.read("the disconnect", f"{row['end_date'] or row['start_date']} {row['end_time']}")
+    if not row["end_date"] and end.at < start.at - timedelta(hours=1):
+        end = end._replace(at=end.at + timedelta(days=1))
+    # A call can have several records, and each that was tried on another route is a leg.
+    leg = derived_id(row["record_type"], row["sequence"], row["egress_trunk_group"])
+    if row["record_type"].upper() == "ATTEMPT":
+        leg = derived_id(leg, end.at.isoformat())
+    fields = {
+        "id": f"{row['gateway']}-{row['accounting_id']}-{leg[:12]}",
+        "cic": _carrier(row["carrier_code"]),
+        **_numbers(row),
+        **_signals(row, start, end, clock),
+    }
+    by_direction: dict[str, Fields] = {
+        "originating": {
+            "trunk_group": row["egress_trunk_group"],
+            "cic": fields["cic"] or _carrier(row["transit_network"]),
+        },
+        "terminating": {"trunk_group": row["ingress_trunk_group"]},
+    }
+    return Draft(fields, row, by_direction)
+
+
+def _numbers(row: dict[str, str]) -> Fields:
+    """After a toll-free or LNP translation, the called field holds the number it was routed by."""
+    dialled = row["dialled"] if is_toll_free(read_number(row["dialled"])) else ""
+    called = dialled or row["before_translation"] or row["called"]
+    translated = read_number(called) != read_number(row["called"])
+    return {
+        "calling_number": row["calling"],
+        "called_number": called,
+        "routing_number": row["called"] if translated else None,
+        "charge_number": row["charge_number"] or row["billing_number"],
+        "jip": row["jip"],
+    }
+
+
+def _signals(row: dict[str, str], start: Stamp, end: Stamp, clock: Clock) -> Fields:
+    to_answer, in_service = _elapsed(row, "ticks_to_answer"), _elapsed(row, "ticks_in_service")
+    answered = row["record_type"].upper() == "STOP"
+    if not answered and not end.has_seconds:
+        raise Malformed("the times have lost their seconds, and an ATTEMPT has no duration")
+    set_up, hang_up = clock.span(start, end, to_answer + in_service if answered else None)
+    to_exit = _elapsed(row, "ticks_to_exit_received") or _elapsed(row, "ticks_to_exit_generated")
+    exit_at: datetime | None = set_up + to_exit if to_exit else None
+    answer = set_up + to_answer if answered else None
+    return call_fields(set_up, answer, hang_up) | {"exit_at": exit_at}
+
+
+def _elapsed(row: dict[str, str], name: str) -> timedelta:
+    if not re.fullmatch(r"[0-9]{0,10}", row[name]):
+        raise Malformed(f"{name} {row[name][:40]!r} is not a number")
+    return int(row[name] or 0) * _TICK
+
+
+def _carrier(code: str) -> str | None:
+    return code if code.strip("0") else None
