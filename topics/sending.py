@@ -31,7 +31,7 @@ def new_producer(connection: Connection, transactional_id: str | None = None) ->
         enable_idempotence=True,
         transactional_id=transactional_id,
         transaction_timeout_ms=TRANSACTION_TIMEOUT_SECONDS * 1000,
-        compression_type="lz4",
+        compression_type="zstd",  # aiokafka fixes lz4 at level 9, which takes five times as long
         max_batch_size=BATCH_BYTES,
         retry_backoff_ms=50,
     )
