@@ -1,0 +1,1 @@
+"""Measures the worker beside its peers: `python -m benchmarks --help`."""

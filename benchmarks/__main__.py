@@ -1,0 +1,45 @@
+"""Runs the benchmarks on one local broker. Linux only: it reads /proc."""
+
+import asyncio
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+import click
+
+from access_rater.local_kafka import LocalKafka
+from access_rater.logs import start_logging
+from benchmarks import billing, latency, scale, steps, throughput
+from benchmarks.harness import Bench
+
+_PARTS = ("throughput", "latency", "billing", "steps", "scale")
+
+
+@click.command(help=__doc__, context_settings={"show_default": True})
+@click.argument("parts", nargs=-1, type=click.Choice(_PARTS))
+@click.option("--events", default=500_000, help="The backlog for throughput, billing and steps.")
+@click.option("--runs", default=3, help="Of each contender in the throughput part.")
+@click.option("--seconds", default=60, help="Of steady traffic in the latency part.")
+@click.option(
+    "--scale-events", default=1_000_000, help="The scale part runs this, then ten times it."
+)
+def main(parts: tuple[str, ...], events: int, runs: int, seconds: int, scale_events: int) -> None:
+    start_logging()
+    click.echo(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    with tempfile.TemporaryDirectory() as name, LocalKafka(Path(name) / "kafka") as kafka:
+        bench = Bench(Path(name), kafka.bootstrap)
+        measures = {
+            "throughput": lambda: throughput.measure(bench, events, runs),
+            "latency": lambda: latency.measure(bench, seconds),
+            "billing": lambda: billing.measure(bench, events),
+            "steps": lambda: steps.measure(bench, events),
+            "scale": lambda: scale.measure(bench, scale_events),
+        }
+        for part in parts or _PARTS:
+            click.secho(f"\n{part}", bold=True)
+            for what, figure in asyncio.run(measures[part]()):
+                click.echo(f"  {what:<45} {figure}")
+
+
+main()

@@ -1,0 +1,1 @@
+"""The same job, with the same rating code, on other frameworks."""
