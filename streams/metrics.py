@@ -5,6 +5,7 @@ Label values come from fixed lists or from the configuration, never from an even
 
 import time
 from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 from prometheus_client import (
@@ -17,6 +18,7 @@ from prometheus_client import (
 )
 
 from rating.activity import Day
+from rating.calendar import days_of
 from rating.totals import UNITS_PER_BILLED, Sheet
 
 _SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 3600)
@@ -48,6 +50,9 @@ class Metrics:
         self.office_seen = self._gauge(
             "office_last_rated_timestamp_seconds", "When an office's usage was last rated", "office"
         )
+        self.closed_through = self._gauge(
+            "closed_through_timestamp_seconds", "The end of the last month closed; 0 before any"
+        )
         self._committed_at = time.monotonic()
         self.commit_age.set_function(lambda: time.monotonic() - self._committed_at)
         for result in ("accepted", "refused"):
@@ -76,6 +81,11 @@ class Metrics:
             self.amount.labels(*labels).inc(abs(float(amount)))
         for office in {day.office for day in days}:
             self.office_seen.labels(office).set_to_current_time()
+
+    def observe_closes(self, periods: Iterable[str]) -> None:
+        if last := max(periods, default=None):
+            end = days_of(last).until + timedelta(days=1)
+            self.closed_through.set(datetime(end.year, end.month, end.day, tzinfo=UTC).timestamp())
 
     def observe_latency(self, sent_ms: Iterable[int]) -> None:
         now = time.time()

@@ -102,3 +102,4 @@ class Rate:
         step.put(_STATUS, status)
         step.send(self._topics.status, _STATUS, pack(status))
         step.after_commit.append(partial(self._metrics.observe_outcomes, batch.outcomes()))
+        step.after_commit.append(partial(self._metrics.observe_closes, status.closes))
