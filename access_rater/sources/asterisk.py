@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from statistics import mode
 
 from access_rater.sources.calls import is_added_header, stamped_call, under_added_header
-from access_rater.sources.cells import delimiter_for, head_rows, seconds, split
+from access_rater.sources.cells import delimiter_for, digits, head_rows, seconds, split, unspoiled
 from access_rater.sources.converting import Draft, convert, derived_id
 from access_rater.sources.opening import Opened
 from access_rater.sources.settings import Source
@@ -20,7 +20,7 @@ _CDR_CUSTOM = f"clid src dst context {_CALL} accountcode".split()
 _WIDTHS = range(16, 22)
 _WIDTH_WITH_SEQUENCE = 19
 _DISPOSITIONS = {"ANSWERED", "NO ANSWER", "BUSY", "FAILED", "CONGESTION", "CANCEL", "UNKNOWN"}
-_UNIQUE_ID = re.compile(r"(.{1,150}-)?[0-9]{9,10}\.[0-9]{1,12}")
+_UNIQUE_ID = re.compile(r"(.{1,150}-)?[0-9]{9,10}[.,][0-9]{1,12}|1[.,][0-9]*E\+09")
 
 
 def recognises(file: Opened) -> bool:
@@ -56,7 +56,7 @@ def _named(cells: list[str]) -> dict[str, str] | None:
         in_place = "/" in (row["channel"] or "/") and "<" not in row["context"]
         if in_place and row["disposition"].upper() in _DISPOSITIONS:
             first, *_ = extra = [*cells[len(names) :], ""]
-            row["uniqueid"] = first if _UNIQUE_ID.fullmatch(first) else ""
+            row["uniqueid"] = first.replace(",", ".") if _UNIQUE_ID.fullmatch(first) else ""
             last = next(filter(None, reversed(extra)), "")
             row["sequence"] = last if len(cells) >= _WIDTH_WITH_SEQUENCE and last.isdigit() else ""
             return row
@@ -73,11 +73,11 @@ def _id_of(row: dict[str, str], clock: Clock) -> str:
 
     With a `uniqueid`, seconds are left out: a copy that has lost them is not billed again.
     """
-    start = clock.read("start", row["start"]).at
+    start, unique_id = clock.read("start", row["start"]).at, unspoiled("uniqueid", row["uniqueid"])
     leg = derived_id(
-        start.isoformat(timespec="minutes" if row["uniqueid"] else "seconds"),
-        *(read_number(row[name]) for name in ("src", "dst")),
+        start.isoformat(timespec="minutes" if unique_id else "seconds"),
+        *(read_number(digits(name, row[name])) for name in ("src", "dst")),
         *(seconds(name, row[name]).total_seconds() for name in ("duration", "billsec")),
         *(row[name] for name in ("channel", "dstchannel", "lastapp", "sequence")),
     )
-    return f"{row['uniqueid']}-{leg[:12]}" if row["uniqueid"] else leg
+    return f"{unique_id}-{leg[:12]}" if unique_id else leg

@@ -17,6 +17,7 @@ _DIGITS_AS_TEXT = (
     *("calling_number", "called_number", "charge_number", "routing_number"),
 )
 _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
+_CELL_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]{3,5}!|##+)")
 _WHOLE = re.compile(r"(\+?[0-9]+)[.,]0{1,2}|([0-9]{1,3}(?:,[0-9]{3})+)")
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}([,\s'\u2019][0-9]{3})+(\.[0-9]+)?")
 _PLAIN = re.compile(r"[-+]?[0-9]{1,12}([.,][0-9]{1,20})?")
@@ -25,6 +26,8 @@ _HOURS = re.compile(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]{1,9})?)")
 
 def split(line: bytes, delimiter: str) -> list[str]:
     text = decode_narrow(line)
+    if text[:-1] == "sep=":  # Excel's note of the delimiter
+        return [""]
     if '"' not in text:
         cells = text.split(delimiter)
     else:
@@ -58,18 +61,25 @@ def restore_digits(event: dict[str, Any]) -> None:
     """Undoes what a spreadsheet does to digits that it takes for a number, where it can."""
     for name in _DIGITS_AS_TEXT:
         text = event.get(name)
-        if not isinstance(text, str) or text.isalnum():
-            continue
-        if found := _SCIENTIFIC.fullmatch(text):
-            digits = found[1] + (found[2] or "")
-            if len(digits) != int(found[3]) + 1:
-                raise Malformed(
-                    f"{name} {text!r} was rounded by a spreadsheet: send the original file, "
-                    "or import it with that column's format set to Text"
-                )
-            event[name] = digits
-        elif name != "id" and (found := _WHOLE.fullmatch(text)):
-            event[name] = found[1] or found[2].replace(",", "")
+        if isinstance(text, str) and not text.isalnum():
+            event[name] = unspoiled(name, text) if name == "id" else digits(name, text)
+
+
+def digits(name: str, text: str) -> str:
+    found = _WHOLE.fullmatch(text)
+    return (found[1] or found[2].replace(",", "")) if found else unspoiled(name, text)
+
+
+def unspoiled(name: str, text: str) -> str:
+    found = _SCIENTIFIC.fullmatch(text)
+    if found and len(found[2] or "") == int(found[3]):
+        return found[1] + (found[2] or "")
+    if found or _CELL_ERROR.fullmatch(text):
+        raise Malformed(
+            f"{name} {text[:40]!r} was spoiled by a spreadsheet: send the original file, "
+            "or import it with that column's format set to Text"
+        )
+    return text
 
 
 def seconds(name: str, text: str) -> timedelta:

@@ -30,6 +30,8 @@ def read_nanpa_report(text: str, file: str) -> dict[str, str]:
             state = "MP" if location == "CNMI" else location
             if country == "US" and state not in STATES:
                 raise ConfigError(f"{file}: area code {code}: LOCATION {location!r} is no state")
+            if country != "US" and location in STATES:
+                raise row.error("country", f"{location} is in the US, not in {country!r}")
             places[code] = state if country == "US" else country.title()
     if not places:
         raise ConfigError(f"{file} lists no assigned geographic area code")

@@ -15,6 +15,7 @@ MAX_FILE_BYTES = 4 * 1024 * 1024
 COMPANY_FILE = "company"
 BUILT_IN = "built-in:"
 _DATA = resources.files("rating") / "data"
+_ESCAPED_AS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 class Files:
@@ -72,9 +73,9 @@ def wide_encoding(start: bytes) -> str | None:
 
 
 def decode_narrow(data: bytes) -> str:
-    """UTF-8 where it is valid, else Windows-1252."""
+    """UTF-8, with every byte that is not taken as Windows-1252."""
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        return data.decode("utf-8", "surrogateescape").translate(_ESCAPED_AS_1252)

@@ -16,6 +16,7 @@ S = TypeVar("S", bound=str)
 Reader = Callable[[Any], T]  # raises ValueError, saying what the value should be
 
 FORMAT_VERSION = 1
+_NO_BREAK_SPACE = "\xa0"  # comes with text that is pasted from a web page or a PDF
 
 
 class Section:
@@ -27,7 +28,7 @@ class Section:
     @classmethod
     def parse(cls, toml: str, file: str) -> "Section":
         try:
-            root = cls(tomllib.loads(toml), file)
+            root = cls(tomllib.loads(toml.replace(_NO_BREAK_SPACE, " ")), file)
         except (ValueError, RecursionError) as error:
             raise ConfigError(f"{file} is not valid TOML: {error}") from error
         if root.get("version", whole(1, 10**6), FORMAT_VERSION) > FORMAT_VERSION:

@@ -11,8 +11,7 @@ from rating.config.sections import Section, list_of, one_of, text
 from rating.config.tables import Row, read_table
 from rating.errors import ConfigError
 
-_REMARKS = ("name", "note", "notes", "comment", "comments")
-_WHOLE = re.compile(r"([0-9]+)(?:[.,]0{1,2})?\s?%?")
+_REMARK = re.compile(r"(.*_)?(name|description|note|comment|remark)s?")
 
 
 def office_rows(head: Section, files: Files) -> Iterator[tuple[str, Section]]:
@@ -49,9 +48,9 @@ def _tables(head: Section, key: str, files: Files, needed: Collection[str]) -> I
 
 def _settings(row: Row, owner: str, **read: Any) -> Row:
     values = {
-        name: whole[1] if (whole := _WHOLE.fullmatch(cell)) else cell
+        name: cell
         for name, cell in row.values.items()
-        if name != owner and name not in _REMARKS
+        if name != owner and not _REMARK.fullmatch(name)
     }
     return Row(values | read, row.file, row.path)
 

@@ -11,11 +11,12 @@ from rating.errors import ConfigError
 
 DELIMITERS = ",;\t|"
 MAX_TITLE_ROWS = 10
+_WHOLE = re.compile(r"([0-9]+)(?:[.,]0{1,2})?\s?%?")
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 
 
 class Row(Section):
-    """One row's filled cells, by column name."""
+    """One row's filled cells, by column name. `80%` and `80.0` are `80`."""
 
     def error(self, key: str, message: str) -> ConfigError:
         return ConfigError(": ".join(filter(None, (self.file, self.path, key, message))))
@@ -65,6 +66,8 @@ def _row(names: list[str], cells: list[str], file: str, line: int) -> Row:
     if any(cells[len(names) :]):
         raise row.error("", f"has {len(cells)} cells under a header of {len(names)}")
     for name, cell in zip(names, cells, strict=False):
+        if whole := _WHOLE.fullmatch(cell):
+            cell = whole[1]
         if name and cell and values.setdefault(name, cell) != cell:
             raise row.error(name, "is given twice, with different values")
     return row

@@ -46,7 +46,8 @@ def test_a_second_header_may_change_the_order():
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        (ROW.replace("4045550100", "4.05E+09"), "calling_number '4.05E+09' was rounded"),
+        (ROW.replace("4045550100", "4.05E+09"), "calling_number '4.05E+09' was spoiled"),
+        (ROW.replace("4045550100", "#N/A"), "spoiled"),
         (ROW.replace("60000", "60.000"), "two readings"),
         (ROW.replace("direct,", ""), "8 cells where 9"),
         (ROW.replace("ATL", "ATL,GA"), "10 cells where 9"),

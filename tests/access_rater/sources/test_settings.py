@@ -1,8 +1,9 @@
 import re
+from pathlib import Path
 
 import pytest
 
-from access_rater.configuration import load
+from access_rater.configuration import load, starter_file
 from access_rater.sources import source_named
 from rating.errors import ConfigError
 from tests.support.company import COMPANY, config_of
@@ -66,3 +67,10 @@ def test_a_mistake_in_a_source_names_its_key(tmp_path, table, error):
 def test_an_unknown_source_lists_the_known_ones():
     with pytest.raises(ConfigError, match=r"--source: 'x' is unknown; choose from asterisk, baf"):
         source_named(config_of(COMPANY_WITH_SOURCES), "x")
+
+
+def test_the_manuals_examples_are_valid_beside_the_starter_file(tmp_path):
+    manual = (Path(__file__).parents[3] / "docs" / "sources.md").read_text(encoding="utf-8")
+    sources = re.findall(r"```toml\n(\[sources\..*?)```", manual, re.DOTALL)
+    (tmp_path / "c.toml").write_text("\n".join([starter_file(), *sources]), encoding="utf-8")
+    assert len(load(tmp_path / "c.toml").sources) == 6

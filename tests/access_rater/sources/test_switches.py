@@ -81,6 +81,13 @@ def test_two_legs_with_one_uniqueid_are_two_calls_and_a_repeat_is_one():
     assert first["id"] != other["id"]
 
 
+def test_a_uniqueid_that_a_spreadsheet_changed_makes_no_new_call():
+    rows = [asterisk_row(text) for text in (UNIQUE_ID, UNIQUE_ID.replace(".", ","), "1.8E+09")]
+    clean, with_comma, rounded = events_in("sep=,\n" + "".join(rows), ASTERISK)
+    assert with_comma == clean
+    assert "uniqueid '1.8E+09' was spoiled" in rounded.message
+
+
 def test_where_seconds_are_lost_the_duration_stands_and_so_does_the_id():
     times = {"start": "11/20/2026 10:00", "answer": "11/20/2026 10:00", "end": "11/20/2026 10:01"}
     event = event_in(asterisk_row(UNIQUE_ID, **times), ASTERISK)
