@@ -57,6 +57,7 @@ def _named(cells: list[str]) -> dict[str, str] | None:
         if in_place and row["disposition"].upper() in _DISPOSITIONS:
             first, *_ = extra = [*cells[len(names) :], ""]
             row["uniqueid"] = first.replace(",", ".") if _UNIQUE_ID.fullmatch(first) else ""
+            row["other"] = "" if row["uniqueid"] else first  # userfield, or an id of another form
             last = next(filter(None, reversed(extra)), "")
             row["sequence"] = last if len(cells) >= _WIDTH_WITH_SEQUENCE and last.isdigit() else ""
             return row
@@ -79,5 +80,6 @@ def _id_of(row: dict[str, str], clock: Clock) -> str:
         *(read_number(digits(name, row[name])) for name in ("src", "dst")),
         *(seconds(name, row[name]).total_seconds() for name in ("duration", "billsec")),
         *(row[name] for name in ("channel", "dstchannel", "lastapp", "sequence")),
+        *filter(None, [row["other"]]),
     )
     return f"{unique_id}-{leg[:12]}" if unique_id else leg

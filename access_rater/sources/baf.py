@@ -14,8 +14,10 @@ from rating.inputs import MAX_EVENT_BYTES, Received
 from topics.fields import Malformed
 
 _SIGNED = re.escape(bytes(range(0x0C, 0xA0, 0x10)))
-# A length, two zeros, a marker that no decimal field can hold, and the structure code's sign.
-_START = re.compile(rb"..\x00\x00[\xaa\xab](?=..[%b])" % _SIGNED, re.DOTALL)
+# A likely length, two zeros, a marker that no decimal field can hold, and the first field's sign.
+_START = re.compile(
+    rb"(?:\x00[\x14-\xff]|[\x01-\x07].)\x00\x00[\xaa\xab](?=..[%b])" % _SIGNED, re.DOTALL
+)
 _START_BYTES = 8
 # Padding, an AMADNS file header and a block's descriptor stand between records.
 _FRAMING = re.compile(rb"[\x00\xff]*+(\x1c.{27})?(..\x00\x00)?|\x00.\x00\x00", re.DOTALL)

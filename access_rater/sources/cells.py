@@ -83,6 +83,8 @@ def unspoiled(name: str, text: str) -> str:
 
 
 def seconds(name: str, text: str) -> timedelta:
+    if len(text) < 10 and text.isdecimal():
+        return timedelta(seconds=int(text))
     if found := _HOURS.fullmatch(text):
         amount = int(found[1]) * 3600 + int(found[2]) * 60 + Decimal(found[3])
     else:

@@ -30,7 +30,8 @@ class _Columns:
         wanted = [c for columns in source.columns.values() for c in columns if isinstance(c, str)]
         if missing := [name for name in wanted if name not in self.places]:
             raise Malformed(f"no column is named {', '.join(missing)}")
-        self.places = {name: at for name, at in self.places.items() if name not in wanted} | {
+        renamed = set(wanted).difference(source.columns.get("id", ()))
+        self.places = {name: at for name, at in self.places.items() if name not in renamed} | {
             field: [c - 1 if isinstance(c, int) else self.names.index(c) for c in columns]
             for field, columns in source.columns.items()
         }
@@ -41,6 +42,13 @@ class _Columns:
             raise Malformed("no column is a time, such as iam_at, start_at or at")
         if not source.name and "id" not in self.places:
             raise Malformed("no column is named id")
+        is_call = any(name in self.places for name in CALL_TIMES)
+        self.usual_type = source.defaults.get("type", "cdr" if is_call else None)
+        if self.usual_type is None and "type" not in self.places:
+            raise Malformed("no column is named type")
+        for rule in source.rules:
+            if unknown := rule.patterns.keys() - {*self.names, *self.places}:
+                raise Malformed(f"no column is named {min(unknown)}, which {rule.name} matches")
 
     def pick(self, cells: list[str]) -> dict[str, str]:
         """Several columns for one field are joined, as a date and a time are."""
@@ -65,8 +73,6 @@ class _Table:
         picked = map(self._columns.pick, rows)
         times = [text for row in picked for name, text in row.items() if is_time(name)]
         self._clock = source.clock.for_file(times)
-        is_call = any(name in self._columns.places for name in CALL_TIMES)
-        self._type = source.defaults.get("type", "cdr" if is_call else None)
 
     def parse(self, line: bytes) -> Draft | None:
         if not any(cells := split(line, self.delimiter)):
@@ -87,7 +93,7 @@ class _Table:
         for field, codes in self._source.values.items():
             if (code := given.get(field, "").lower()) in codes:
                 given[field] = codes[code]
-        fields = event_fields(given, self._clock, self._type)
+        fields = event_fields(given, self._clock, self._columns.usual_type)
         if "id" not in self._columns.places:
             fields["id"] = self._id_of(self._columns.pick(cells), fields)
         return Draft(fields, dict(zip(names, cells, strict=False)) if self._source.rules else {})

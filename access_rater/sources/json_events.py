@@ -9,7 +9,7 @@ from access_rater.sources.event_fields import event_fields
 from access_rater.sources.json_objects import objects
 from access_rater.sources.opening import Opened
 from access_rater.sources.settings import Source
-from rating.inputs import Received, within_limit
+from rating.inputs import MAX_EVENT_BYTES, Received, within_limit
 from topics.fields import field_name, parse_object
 
 _ARRAY = re.compile(rb"\s*\[\s*[{\]]")
@@ -36,10 +36,11 @@ def read(file: Opened, source: Source) -> Iterator[Received]:
 
 
 def _is_one_a_line(file: Opened) -> bool:
-    (_, first), *others = file.head_lines()
+    _, first = file.head_lines()[0]
     if _ARRAY.match(file.head) or first.strip() == b"{" or _SIDE_BY_SIDE.search(first):
         return False
-    return not others or _has_whole_line(file)
+    is_unended = first == file.head[:MAX_EVENT_BYTES]
+    return is_unended or _has_whole_line(file)
 
 
 def _has_whole_line(file: Opened) -> bool:

@@ -14,6 +14,7 @@ _STRING = rb'"(?:[^"\\\r\n]++|\\.)*+"(?=\s*+[:,}\]])'
 _TO_BRACKET = re.compile(rb'(?:[^"\\{}\[\]]++|%b|\\["\\]?|")*+([{}\[\]])' % _STRING)
 _BETWEEN = re.compile(rb"(?:[\s,\[\]\x00\x1a\x1e]++|\xef\xbb\xbf)*+")
 _STRAY = re.compile(rb"[^{,\r\n]++")
+_OPENING = re.compile(rb'\{\s{0,99}"[^"]{1,99}"')
 _NEXT_OBJECT = re.compile(rb"(?:\}\s{0,99}+,?\s{0,99}+|[\r\n])(?=\{)")
 _TOO_DEEP = Problem("malformed", f"the record is nested over {MAX_NESTING} deep")
 _TOO_LARGE = Problem("too_large", f"the record is over the limit of {MAX_OBJECT_BYTES:,} bytes")
@@ -85,15 +86,22 @@ def _end_of_record(data: bytes, start: int) -> tuple[int, Problem | None]:
                 del opened[-1:]
             if not opened:
                 return at, None
-        elif bracket == b"{" and opened[-1:] == [b"{"] and _is_unnamed(found[0]):
-            return at - 1, None
+        elif bracket == b"{" and opened[-1:] == [b"{"] and not _is_named(found[0]):
+            return _next_like_it(data, start, at) or at - 1, None
         elif len(opened) == MAX_NESTING:
             return at, _TOO_DEEP
         else:
             opened.append(bracket)
+    if again := _next_like_it(data, start, limit):
+        return again, None
     return (limit, _TOO_LARGE) if len(data) > limit else (len(data), None)
 
 
-def _is_unnamed(up_to_brace: bytes) -> bool:
-    before = up_to_brace[:-1]
-    return not before.rstrip().endswith(b":")
+def _next_like_it(data: bytes, start: int, end: int) -> int:
+    """A record that is cut short can seem to hold the next, which opens with the same name."""
+    opening = _OPENING.match(data, start)
+    return max(0, data.find(opening[0], start + 1, end)) if opening else 0
+
+
+def _is_named(up_to_brace: bytes) -> bool:
+    return up_to_brace[:-1].rstrip().endswith(b":")

@@ -52,7 +52,9 @@ def read_opened(file: Opened, source: Source | None) -> Iterator[Received]:
             records: Iterator[Received] = reader.read(file, source)
             return records
         if source.format:
-            raise Refused(f"is not {title}, which source {source.name} reads{_likeness(file)}")
+            as_csv = ". It looks like CSV events" if csv_events.recognises(file, Source()) else ""
+            likeness = _likeness(file) or as_csv
+            raise Refused(f"is not {title}, which source {source.name} reads{likeness}")
     if not csv_events.recognises(file, source) and (likeness := _likeness(file)):
         raise Refused(f"is not {'CSV' if source.format else 'JSON or CSV'} with events{likeness}")
     return csv_events.read(file, source)
@@ -62,6 +64,4 @@ def _likeness(file: Opened) -> str:
     for name, (reader, title) in _READERS.items():
         if reader.recognises(file):
             return f'. It looks like {title}: name a --source that has format = "{name}"'
-    if csv_events.recognises(file, Source()):
-        return ". It looks like CSV whose header names event fields"
     return ""

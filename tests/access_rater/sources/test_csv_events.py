@@ -127,6 +127,17 @@ direction = "Dir" }
         records_in(content.replace("secs", "length"), source_of("csv", mapping))
 
 
+def test_a_column_that_is_part_of_the_id_still_gives_its_own_field():
+    event = event_in(HEADER + ROW, source_of("csv", 'columns.id = ["id", "called_number"]'))
+    assert (event["id"], event["called_number"]) == ("e1 2125550100", "2125550100")
+
+
+def test_a_rule_on_a_column_that_the_file_lacks_refuses_it():
+    source = source_of("csv", 'rules = [{ match.trunk = "7", access = false }]')
+    with pytest.raises(Refused, match=r"no column is named trunk, which sources\.s\.rules\[1\]"):
+        records_in(HEADER + ROW, source)
+
+
 def test_rows_with_no_header_or_id_are_read_by_position_and_named_by_content():
     source = source_of("csv", "columns = { cic = 1, start_at = 2, duration_s = 3 }")
     first, resaved, other = events_in(

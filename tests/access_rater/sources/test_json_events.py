@@ -44,6 +44,13 @@ def test_a_damaged_object_costs_no_other(damaged, indent):
     assert ids_in(content.replace('"here"', damaged)) == ["a", "malformed", "b"]
 
 
+@pytest.mark.parametrize("cut", ['{"id": "x", "legs": [1,', '{"id": "x", "leg":'])
+def test_an_object_that_is_cut_short_does_not_take_the_next_ones_in(cut):
+    content = json.dumps([call(id="a"), "here", call(id="b"), call(id="c")])
+    content = content.replace('"here",', cut)
+    assert ids_in(content) == ["a", "malformed", "b", "c"]
+
+
 def test_an_oversized_object_costs_no_other():
     content = json.dumps([call(note="x" * 100_000), call(note="x" * 3_000_000), call(id="b")])
     assert ids_in(content) == ["too_large", "too_large", "b"]

@@ -169,6 +169,7 @@ def test_baf_modules_give_the_lrns():
         (baf_record(marker="ab"), "malformed"),
         (baf_record()[:40], "malformed"),
         (b"\x7f" + baf_record()[1:], "malformed"),
+        (baf_record()[1:], "malformed"),
         (baf_record(marker="11"), "malformed"),
         (baf_record(elapsed="000001a50"), "malformed"),
         (baf_record(structure="00645"), "malformed"),
