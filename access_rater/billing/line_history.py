@@ -26,7 +26,7 @@ EVENT_COLUMNS = (
     *("decided_by", "piu", "pvu", "period", "element", "jurisdiction", "rate", "quantity", "unit"),
     *("entry", "revision", "origin", "config", "note"),
 )
-_Name = tuple[str, str | None, str, str, Decimal | None]
+_Name = tuple[str, str, str | None, str, str, Decimal | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +79,7 @@ class EventsBehind:
     """A row for each share that fed the lines, reversals too, so that quantities add up."""
 
     def __init__(self, lines: list[TotalLine]) -> None:
-        self._customer = lines[0].customer
+        self._marks = {encode(line.customer) for line in lines}
         self._unfound = {_name(line, line): Decimal(line.exact_quantity) for line in lines}
 
     @property
@@ -88,9 +88,9 @@ class EventsBehind:
         return not any(self._unfound.values())
 
     async def rows(self, cluster: Cluster) -> AsyncIterator[Row]:
-        mark = encode(self._customer)
-        async for entry in history(cluster, "Searching", lambda raw: mark in raw):
-            if isinstance(record := entry.record, Rated) and record.customer == self._customer:
+        marks = self._marks
+        async for entry in history(cluster, "Searching", lambda raw: any(m in raw for m in marks)):
+            if isinstance(record := entry.record, Rated):
                 for share in record.shares:
                     if (name := _name(record, share)) in self._unfound:
                         self._unfound[name] -= share.quantity
@@ -101,7 +101,7 @@ def _name(
     where: TotalLine | StatementLine | Rated, what: TotalLine | StatementLine | Share
 ) -> _Name:
     rate = None if what.rate is None else Decimal(what.rate)
-    return where.period, where.office, what.element, what.jurisdiction, rate
+    return where.customer, where.period, where.office, what.element, what.jurisdiction, rate
 
 
 def _row(record: Rated, share: Share) -> Row:

@@ -13,6 +13,10 @@ def _checked_note(ctx: click.Context, param: click.Parameter, note: str | None) 
     return note and note.strip().encode("utf-8", "replace").decode()
 
 
+def _as_codes(ctx: click.Context, param: click.Parameter, reasons: tuple[str, ...]) -> object:
+    return tuple(reason.strip().lower().replace("-", "_") for reason in reasons)
+
+
 note_option = click.option(
     "--note", callback=_checked_note, help="Why. It is kept on every record that results."
 )
@@ -20,7 +24,11 @@ dry_run_option = click.option(
     "--dry-run", is_flag=True, help="Show the effect, and change nothing."
 )
 reason_option = click.option(
-    "--reason", "reasons", multiple=True, help="Only items suspended for this. Repeatable."
+    "--reason",
+    "reasons",
+    multiple=True,
+    callback=_as_codes,
+    help="Only items suspended for this. Repeatable.",
 )
 optional_config_option = click.option(
     "--config",

@@ -74,6 +74,8 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_selection(**options: Any) -> None:
         chosen = {field.name: options.pop(field.name) for field in fields(Selection)}
+        if (chosen["since"] or date.min) > (chosen["until"] or date.max):
+            raise click.UsageError("--since is after --until.")
         command(selection=Selection(**chosen), **options)
 
     decorated: Callable[..., None] = with_selection

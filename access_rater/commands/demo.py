@@ -1,15 +1,29 @@
 import click
 
-from access_rater.demo import run_demo
+from access_rater.demo.running import Demo, run_demo
 
 
 @click.command()
-@click.option("--count", type=click.IntRange(1), default=100_000, help="How many events.")
+@click.option(
+    "--count", type=click.IntRange(1, 100_000_000), default=100_000, help="Events in the month."
+)
 @click.option("--seed", type=int, default=1, help="Another seed gives other traffic.")
 @click.option("--require-broker", is_flag=True, help="Fail where no Kafka can be started.")
-def command(count: int, seed: int, require_broker: bool) -> None:
+@click.option("--serve", is_flag=True, help="Then keep traffic flowing, and serve the console.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65_535),
+    show_default="a free one",
+    help="For the console, /metrics, /healthz and /readyz.",
+)
+def command(count: int, seed: int, require_broker: bool, serve: bool, port: int | None) -> None:
     """Rate a month of invented traffic on a real Kafka.
 
-    Starts a broker and a worker, prints the totals and the reconciliation, and cleans up.
+    Starts a broker and a worker, closes the month, prints the totals and the reconciliation, and
+    cleans up.
     """
-    run_demo(count, seed, require_broker=require_broker)
+    try:
+        run_demo(Demo(count, seed, require_broker, serve, port))
+    except KeyboardInterrupt:
+        if not serve:
+            raise

@@ -32,7 +32,7 @@ def command(
         async with open_cluster(connection, prefix) as cluster:
             closed = await read_manifests(cluster)
             if found := await read_statements(cluster, customer.strip(), period):
-                return found[0]
+                return next((s for s in found if s.customer == customer), found[0])
         if period in closed:
             raise OperatingError(f"{customer!r} has no statement for {period}. Check --customer.")
         others = f"The last closed is {max(closed)}." if closed else "No month has been."

@@ -5,7 +5,9 @@ import logging
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
+from access_rater.web.console import console_routes
 from access_rater.web.guard import add_headers, guard
+from access_rater.web.relay import Relay
 from access_rater.web.settings import LOOPBACK
 from access_rater.worker.plan import Plan
 from rating.errors import ConfigError
@@ -16,11 +18,11 @@ from topics.addresses import Address
 log = logging.getLogger(__name__)
 
 
-async def serve(worker: Worker, plan: Plan) -> None:
+async def serve(worker: Worker, relay: Relay, plan: Plan) -> None:
     settings = plan.web
     everything = web.Application(middlewares=[guard(settings)], client_max_size=MAX_EVENT_BYTES)
     everything.on_response_prepare.append(add_headers)
-    everything.add_routes(_monitoring_routes(worker))
+    everything.add_routes([*_monitoring_routes(worker), *console_routes(relay)])
     address = await _listen(everything, Address(settings.host, plan.port), "--port")
     log.info("serving on http://%s", address)
     if plan.metrics_port is not None:

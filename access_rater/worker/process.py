@@ -10,6 +10,7 @@ import sys
 import uvloop
 
 from access_rater.logs import start_logging
+from access_rater.web.relay import Relay
 from access_rater.web.server import serve
 from access_rater.worker.plan import Plan
 from access_rater.worker.reloading import CompanyFile
@@ -27,7 +28,8 @@ async def _run(plan: Plan) -> None:
     )
     worker = Worker(settings, company_file.first(restarted=restarted))
     worker.metrics.restarts.inc(plan.restarts)
-    await serve(worker, plan)
+    relay = Relay(plan, lambda: worker.configs.current.config)
+    await serve(worker, relay, plan)
 
     loop, told_to_stop = asyncio.get_running_loop(), asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -41,6 +43,7 @@ async def _run(plan: Plan) -> None:
 
     async def stop_when_told() -> None:
         await told_to_stop.wait()
+        relay.stop()
         await worker.stop()
 
     # A batch makes many short-lived objects and no cycles, so collections would find nothing.

@@ -1,0 +1,70 @@
+"""What the demo does once it has a broker and a worker."""
+
+import asyncio
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NoReturn
+
+import click
+
+from access_rater.audit import reconcile
+from access_rater.billing.closing import close_month
+from access_rater.demo.telling import say, show_totals, show_verdict
+from access_rater.progress import progress
+from access_rater.publishing import Publisher, open_publisher
+from access_rater.sources import read_files
+from access_rater.traffic import Traffic
+from access_rater.worker.plan import Plan
+from rating.config import Config
+from rating.inputs import Origin, Received
+from topics.catching_up import catch_up
+from topics.cluster import Cluster, open_cluster
+from topics.runs import open_run
+from topics.setup import ensure_topics
+from topics.status import outcome_counts, read_statuses
+from topics.totals import read_totals
+
+_EVENTS_PER_SECOND = 5
+
+
+async def stream(
+    plan: Plan, config: Config, events: Path, last_month: str, live: Traffic | None
+) -> None:
+    """Rates the events, closes `last_month` and audits. With `live`, it then never returns."""
+    async with open_cluster(plan.connection, plan.prefix, deployed=False) as cluster:
+        await ensure_topics(cluster, plan.topics)
+        say("Streaming the traffic through them")
+        async with open_publisher(cluster) as publisher:
+            for records in read_files([events], "Publishing"):
+                await publisher.send(records)
+            await _wait_until_rated(cluster, publisher.sent)
+            say(f"Closing {last_month}")
+            async with open_run(cluster, "close", config) as run:
+                await close_month(run, last_month, datetime.now(config.company.timezone).date())
+            say("Auditing the topics")
+            report = await reconcile(cluster)
+            show_totals(outcome_counts(await read_statuses(cluster)), await read_totals(cluster))
+            show_verdict(report, publisher.sent)
+            if live:
+                click.secho(f"\nThe console is at http://{plan.web.host}:{plan.port}/", bold=True)
+                say(f"Commands reach it with --broker {plan.connection.servers}")
+                say(f"and --config {plan.config_path}. Ctrl-C stops it all.")
+                await _keep_sending(publisher, live)
+
+
+async def _wait_until_rated(cluster: Cluster, sent: int) -> None:
+    rating = asyncio.ensure_future(catch_up(cluster, patience=60))
+    try:
+        with progress("Rating", sent) as bar:
+            while not (await asyncio.wait([rating], timeout=0.5))[0]:
+                bar.update(outcome_counts(await read_statuses(cluster)).total())
+        rating.result()
+    finally:
+        rating.cancel()
+
+
+async def _keep_sending(publisher: Publisher, traffic: Traffic) -> NoReturn:
+    while True:
+        lines = traffic.events([datetime.now(UTC)] * _EVENTS_PER_SECOND)
+        await publisher.send([Received("", line, Origin()) for line in lines])
+        await asyncio.sleep(1)

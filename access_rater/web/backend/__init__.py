@@ -1,0 +1,1 @@
+"""The console's own process: it follows the public topics into an index, and answers from it."""

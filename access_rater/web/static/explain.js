@@ -1,0 +1,68 @@
+// Rates one call from a form, or any event from its JSON. Nothing is recorded.
+
+import { apiUrl, fill, h } from "./dom.js";
+import { dollars } from "./format.js";
+import { get } from "./live.js";
+import { card, heading, steps } from "./parts.js";
+
+export async function explainPage({ today }) {
+  const { offices, customers } = await get(apiUrl("choices"));
+  const result = h("div", { "aria-live": "polite" });
+  const json = h("textarea", { rows: 9, spellcheck: "false", "aria-label": "An event as JSON" });
+  let asked = 0;
+
+  async function rate() {
+    const turn = ++asked;
+    const shown = await get(apiUrl("explain"), { method: "POST", body: json.value }).then(
+      explanation,
+      (error) => h("section.card", h("p.empty.failed", error.message)),
+    );
+    if (turn === asked) fill(result, shown);
+  }
+
+  function rateForm() {
+    if (!form.checkValidity()) return fill(result, h("section.card", h("p.empty", "Mend the marked field.")));
+    json.value = JSON.stringify(callOf(Object.fromEntries(new FormData(form))), null, 1);
+    return rate();
+  }
+
+  const form = h(
+    "form.fields",
+    { oninput: rateForm, onsubmit: (event) => event.preventDefault() },
+    choice("Office", "office", offices),
+    choice("Customer", "customer", customers),
+    choice("Direction", "direction", ["originating", "terminating"]),
+    choice("Trunk", "routing", ["tandem", "direct"]),
+    field("Calling number", { name: "calling_number", value: "404-555-0100" }),
+    field("Called number", { name: "called_number", value: "212-555-0142" }),
+    field("Start (UTC)", { name: "start", type: "datetime-local", value: `${today}T15:00`, required: true }),
+    field("Seconds", { name: "seconds", value: "185", pattern: "\\d{1,9}(\\.\\d{1,3})?", required: true }),
+  );
+  json.addEventListener("input", rate);
+  rateForm();
+  return [
+    heading(h("h1", "Rate a call", h("span.aside", "Under this worker's configuration. Nothing is billed."))),
+    h(
+      "div.split",
+      h("div", card("The call", null, form), card("Or paste any event", null, h("div.fields", json))),
+      result,
+    ),
+  ];
+}
+
+const field = (label, attributes) => h("label", label, h("input", { maxlength: 256, ...attributes }));
+
+const choice = (label, name, values) =>
+  h("label", label, h("select", { name }, values.map((value) => h("option", { value }, value))));
+
+function callOf({ start, seconds, ...fields }) {
+  const [whole, fraction = ""] = seconds.split(".");
+  const duration_ms = Number(whole + fraction.padEnd(3, "0"));
+  return { type: "cdr", id: "example", ...fields, start_at: `${start}:00Z`, duration_ms };
+}
+
+function explanation(answer) {
+  const outcome = h(`span.tag.${answer.outcome}`, answer.outcome);
+  const verdict = h("strong.verdict", answer.reason ?? dollars(answer.amount));
+  return card([verdict, outcome], null, steps(answer));
+}
