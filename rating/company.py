@@ -8,7 +8,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from rating.calendar import Dates
-from rating.events import Usage
+from rating.events import Event, Usage
 from rating.inputs import Problem
 
 ProvidedVia = Literal["company-facilities", "commercial-agreement"]
@@ -99,8 +99,8 @@ class Company:
     payment_days: int
     remember_months: int
 
-    def office_of(self, event: Usage) -> Office | Problem:
-        return self.offices.get(event.office.lower()) or Problem(
+    def office_of(self, event: Event) -> Office | Problem:
+        return self.offices.get((event.office or "").lower()) or Problem(
             "unknown_office", f"office {event.office!r} is not in the company file"
         )
 

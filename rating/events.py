@@ -1,11 +1,12 @@
-"""What switches report, after reading: times in UTC to the millisecond, numbers in one spelling.
+"""What senders report, after reading: times in UTC to the millisecond, numbers in one spelling.
 
 An event's JSON form is stored and fingerprinted. A new field needs a default and no field may
 move, or events seen before an upgrade would conflict with their own repeats.
 """
 
-from datetime import datetime
-from typing import Annotated, Literal, get_args
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Annotated, ClassVar, Literal, final, get_args
 
 from msgspec import Meta, Struct
 
@@ -71,6 +72,100 @@ class TollFreeQuery(Usage, kw_only=True, tag="toll-free-query"):
     call_id: Text | None = None
 
 
-Event = Call | LnpQuery | TollFreeQuery
+LineAction = Literal["connect", "change", "suspend", "resume", "disconnect"]
+LineKind = Literal[
+    "residential",
+    "business",
+    "centrex",
+    "centrex-dormitory",
+    "pbx-trunk",
+    "did",
+    "bri",
+    "pri",
+    "payphone",
+    "remote-call-forwarding",
+    "radio-carrier",
+    "long-distance-only",
+]
+ChangeReason = Literal[
+    "first-choice",
+    "reverse-billing",
+    "carrier-removal",
+    "mass-conversion",
+    "withdrawal",
+    "unauthorized",
+]
+Method = Literal["manual", "electronic", "mechanized"]
+
+NO_PIC, OWN_PIC = "NONE", "COMPANY"
+
+
+class _EndUser(Struct, kw_only=True, omit_defaults=True, gc=False, tag_field="type"):
+    id: Text
+    at: Time
+
+
+@final
+class LineEvent(_EndUser, kw_only=True, tag="line"):
+    """A change to one line of an account. A term that it does not give stays as it was."""
+
+    office: ClassVar[None] = None
+
+    account: Text
+    line: Text
+    action: LineAction
+    kind: LineKind | None = None
+    tariff: Text | None = None
+    state: Text | None = None
+    territory: Text | None = None
+    region: Text | None = None
+    location: Text | None = None
+    installed: date | None = None
+    primary: bool | None = None
+    lifeline: bool | None = None
+    toll_blocked: bool | None = None
+    reseller: bool | None = None
+    acna: Text | None = None
+    administrative: bool | None = None
+    pic: Text | None = None
+    contract: bool | None = None
+    grandfathered: bool | None = None
+    lnp_capable: date | None = None
+    suspension_percent: Decimal | None = None
+
+
+@final
+class Service(_EndUser, kw_only=True, tag="service"):
+    """A one-time charge or credit."""
+
+    charge: Text
+    account: Text | None = None
+    customer: Text | None = None
+    tariff: Text | None = None
+    quantity: Decimal = Decimal(1)
+    amount: Decimal | None = None
+    line: Text | None = None
+    since: date | None = None
+    until: Time | None = None
+    method: Method | None = None
+    restoral_method: Method | None = None
+    lpic: bool = False
+    pic: Text | None = None
+    reason: ChangeReason | None = None
+    leased: bool = False
+    speed: Literal["ds0", "ds1", "ds3", "higher"] | None = None
+    office: Text | None = None
+    element: Text | None = None
+
+
+UsageEvent = Call | LnpQuery | TollFreeQuery
+Event = UsageEvent | LineEvent | Service
+
+LINE_TERMS = LineEvent.__struct_fields__[LineEvent.__struct_fields__.index("kind") :]
 
 CALL_TIMES = tuple(name for name in Call.__struct_fields__ if name.endswith("_at"))
+
+
+def canonical(name: str) -> str:
+    """The one spelling of an account, line or location, which no file of the company lists."""
+    return " ".join(name.lower().upper().split())

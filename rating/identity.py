@@ -48,7 +48,7 @@ def key_of(reading: Readable) -> str:
     """`2026-11/cdr/office/id`: the UTC month of the earliest time, so no setting changes it."""
     event, earliest = reading.event, reading.earliest
     month = _NO_MONTH if earliest is None else _month(earliest.year, earliest.month)
-    return f"{month}/{reading.type}/{event.office}/{event.id}".lower()
+    return f"{month}/{reading.type}/{event.office or ''}/{event.id}".lower()
 
 
 @cache

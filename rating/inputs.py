@@ -21,6 +21,7 @@ SKIP_REASONS = frozenset(
         "not_ported_out",
         "not_a_call",
         "not_access_traffic",
+        "no_charge",
         "written_off",
         "voided",
         "replaced",

@@ -1,4 +1,4 @@
-"""A tariff's usage rules and rates."""
+"""A tariff's rules and rates."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from rating.calendar import Dates
 from rating.company import Office
+from rating.end_user.schedule import Schedule
 from rating.measuring import Measurement
 from rating.outcomes import Rounding
 
@@ -74,6 +75,7 @@ class Tariff:
     contract_section: str
     parts: Mapping[str, tuple[str, ...]]  # where an element is billed as `element/component`s
     rates: Mapping[str, list[FiledRate]]
+    schedule: Schedule  # for lines and one-time charges
 
     def parts_of(self, element: str) -> tuple[str, ...]:
         """The total lines' elements: the element itself where its rate is composite."""

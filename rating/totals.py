@@ -9,7 +9,7 @@ from rating.money import CENTS, plain, rounded_ratio, shortest
 from rating.outcomes import VERSION, Jurisdiction, Rated, Rounding
 
 # How many of a share's units make the unit that a rate is filed in.
-UNITS_PER_BILLED = {"ms": 60_000, "query": 1}
+UNITS_PER_BILLED = {"ms": 60_000, "query": 1, "day": 30, "each": 1, "dollar": 1, "minute": 1}
 _DEFAULT_ROUNDING = Rounding()
 _UNROUNDED_PLACES = 6
 
@@ -134,6 +134,12 @@ def total_line(sheet: Sheet, line: Sum) -> TotalLine:
         unit=line.unit,
         rounding=line.rounding or _DEFAULT_ROUNDING,
     )
+
+
+def sheet_of_line(line: TotalLine) -> Sheet:
+    exact = Decimal(line.exact_quantity)
+    total = Sum(line.element, line.jurisdiction, line.rate, line.unit, line.rounding, exact)
+    return Sheet(line.customer, line.period, line.office, [total])
 
 
 class Totals:

@@ -7,9 +7,18 @@ from operator import attrgetter
 
 import msgspec
 
-from rating.events import CALL_TIMES, EVENT_TYPES, Call, Event, EventType, LnpQuery, TollFreeQuery
+from rating.events import (
+    CALL_TIMES,
+    EVENT_TYPES,
+    Call,
+    EventType,
+    LnpQuery,
+    TollFreeQuery,
+    UsageEvent,
+)
 from rating.inputs import Problem, Readable, Reading, Received, Unreadable
 from rating.numbers import read_cic, read_number
+from topics.end_user_events import read_line, read_service
 from topics.fields import YEARS, Malformed, build, field_name, find_text, in_utc, parse_object
 
 log = logging.getLogger(__name__)
@@ -19,14 +28,14 @@ class _Typed(msgspec.Struct, gc=False):
     type: EventType
 
 
-_SHAPES: dict[str, type[Event]] = {
+_SHAPES: dict[str, type[UsageEvent]] = {
     "cdr": Call,
     "lnp-query": LnpQuery,
     "toll-free-query": TollFreeQuery,
 }
 _TYPES = {shape: name for name, shape in _SHAPES.items()}
 _DECODERS = {name: msgspec.json.Decoder(shape).decode for name, shape in _SHAPES.items()}
-_DECODERS[""] = msgspec.json.Decoder(Event).decode
+_DECODERS[""] = msgspec.json.Decoder(UsageEvent).decode
 _decode_type = msgspec.json.Decoder(_Typed).decode
 _encode = msgspec.json.Encoder().encode
 _call_times = attrgetter(*CALL_TIMES)
@@ -36,7 +45,7 @@ _WOULD_CARRY = re.compile(rb"999[5-9](?<=\.\d{7})").search
 
 
 def read(received: Received) -> Reading:
-    """Never raises. A clean record is decoded in one call; any other is read field by field."""
+    """Never raises. Clean usage is decoded in one call; anything else is read field by field."""
     body = received.body
     try:
         if received.verdict is None and not _WOULD_CARRY(body):
@@ -70,9 +79,12 @@ def _read_with_care(received: Received) -> Reading:
         document = parse_object(received.body)
         event_id = find_text(document, "id") or None
         kind = kind or _type_in(document)
-        if kind in _SHAPES and received.verdict is None:
+        if received.verdict is not None:
+            return Unreadable(received, kind, event_id, received.verdict)
+        if kind in _SHAPES:
             return _readable(received, build(_SHAPES[kind], document))
-        problem = Problem("no_rules", f"this release has no rules for events of type {kind}")
+        event = read_line(document) if kind == "line" else read_service(document)
+        return Readable(received, kind, event, _encode(event), event.at)
     except Malformed as error:
         problem = Problem("malformed", str(error))
     except Exception as error:  # One event's bug must not stop its neighbours.
@@ -81,7 +93,7 @@ def _read_with_care(received: Received) -> Reading:
     return Unreadable(received, kind, event_id, received.verdict or problem)
 
 
-def _readable(received: Received, event: Event) -> Readable:
+def _readable(received: Received, event: UsageEvent) -> Readable:
     """Gives each value of a freshly decoded event its one spelling."""
     event.id, event.office = event.id.strip(), event.office.strip()
     if not event.id or not event.office:

@@ -1,6 +1,7 @@
 """Puts a configuration together from its files, or from their stored texts."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from rating.company import Company
 from rating.config.area_codes import STATES, read_built_in, read_nanpa_report
 from rating.config.company_file import COMPANY_KEYS, read_company
+from rating.config.end_user_settings import read_settings
 from rating.config.files import (
     BUILT_IN,
     COMPANY_FILE,
@@ -18,6 +20,7 @@ from rating.config.files import (
 )
 from rating.config.sections import Section, one_of, text
 from rating.config.tariff_file import read_tariff
+from rating.end_user.schedule import Settings
 from rating.errors import ConfigError
 from rating.measuring import Measurement
 from rating.tariff import Tariff
@@ -31,6 +34,8 @@ class Config:
     tariff: Tariff
     measurement: Measurement
     intrastate_tariffs: Mapping[str, Tariff]
+    tariffs: Mapping[str, Tariff]  # all that a line or service event may name, in lower case
+    end_user: Settings
     area_codes: Mapping[str, str]
     sources: Mapping[str, Section]  # left to the file readers
 
@@ -46,18 +51,20 @@ def restore_config(texts: Mapping[str, str]) -> Config:
 
 def _read(files: Files, name: str) -> Config:
     root = Section.parse(files.read(COMPANY_FILE), name).allow(
-        "version", "company", "offices", "customers", "usf_factors", "intrastate_tariffs", "sources"
+        *("version", "company", "offices", "customers", "usf_factors", "intrastate_tariffs"),
+        *("sources", "tariffs", "end_user"),
     )
     head = root.table("company").allow(*COMPANY_KEYS)
-    tariff = _tariff(files, head, "tariff")
+    tariff = _tariff(files, head, "tariff", root)
     if tariff.measurement is None:
         raise head.error("tariff", f"{tariff.name} has no [measurement], so it cannot time calls")
     by_state = root.table("intrastate_tariffs").allow(*STATES)
-    intrastate = {state: _tariff(files, by_state, state) for state in by_state.values}
+    intrastate = {state: _tariff(files, by_state, state, root) for state in by_state.values}
     if report := head.maybe("area_codes", text):
         area_codes = read_nanpa_report(_named_file(files, head, "area_codes"), report)
     else:
         area_codes = read_built_in(files.read(f"{BUILT_IN}area-codes.toml"))
+    tariffs = _end_user_tariffs(files, root, tariff)
     company = read_company(root, tariff, files)
     return Config(
         hash=content_hash(files.texts),
@@ -66,12 +73,14 @@ def _read(files: Files, name: str) -> Config:
         tariff=tariff,
         measurement=tariff.measurement,
         intrastate_tariffs=intrastate,
+        tariffs=tariffs,
+        end_user=read_settings(root.table("end_user")),
         area_codes=area_codes,
         sources=root.named("sources"),
     )
 
 
-def _tariff(files: Files, section: Section, key: str) -> Tariff:
+def _tariff(files: Files, section: Section, key: str, root: Section) -> Tariff:
     """A name with a dot or a slash in it is a path; any other is built in."""
     name = section.need(key, text)
     if any(mark in name for mark in "./\\"):
@@ -79,7 +88,31 @@ def _tariff(files: Files, section: Section, key: str) -> Tariff:
     else:
         name = section.need(key, one_of(built_in_tariffs()))
         toml = files.read(f"{BUILT_IN}tariffs/{name}.toml")
-    return read_tariff(Section.parse(toml, name))
+    return _with_supplied_rates(Section.parse(toml, name), root)
+
+
+def _with_supplied_rates(file: Section, root: Section) -> Tariff:
+    supplied = root.table("tariffs").table(file.table("tariff").need("name", text))
+    return read_tariff(file, supplied.allow("file", "monthly", "one_time"))
+
+
+def _end_user_tariffs(files: Files, root: Section, own: Tariff) -> dict[str, Tariff]:
+    """The company's tariff, each `[tariffs.<name>]` that has a file, and the built-in ones."""
+    tariffs = {own.name.lower(): own}
+    for name, section in root.named("tariffs").items():
+        if "file" in section.values:
+            tariff = _tariff(files, section, "file", root)
+            if tariff.name != name:
+                raise section.error("file", f"its tariff is named {tariff.name!r}, not {name!r}")
+            if tariffs.setdefault(name.lower(), tariff) is not tariff:
+                raise section.error("file", f"another file is already the tariff {name!r}")
+    for name in built_in_tariffs():
+        if name not in tariffs:
+            with suppress(KeyError):  # a stored configuration may be older than this tariff
+                toml = files.read(f"{BUILT_IN}tariffs/{name}.toml")
+                tariffs[name] = _with_supplied_rates(Section.parse(toml, name), root)
+    root.table("tariffs").allow(*(tariff.name for tariff in tariffs.values()))
+    return tariffs
 
 
 def _named_file(files: Files, section: Section, key: str) -> str:

@@ -1,6 +1,5 @@
 """Reads a tariff's TOML file."""
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import product
@@ -8,6 +7,7 @@ from typing import Any, get_args
 
 from rating.company import ProvidedVia
 from rating.config.area_codes import STATES
+from rating.config.schedule_file import SCHEDULE_KEYS, read_schedule, slug
 from rating.config.sections import Section, flag, list_of, money, one_of, text, whole
 from rating.events import Direction, Routing, Signaling
 from rating.measuring import Measurement
@@ -19,9 +19,11 @@ _START_SIGNALS = ("seizure_at", "wink_at", "iam_at", "exit_at", "answer_at")
 _SCOPE_KEYS = ("provided_via", "area", "zone", "states")
 
 
-def read_tariff(root: Section) -> Tariff:
+def read_tariff(root: Section, supplied: Section) -> Tariff:
+    """`supplied` has the rates that the company's file adds to it."""
     root.allow(
-        "version", "tariff", "measurement", "jurisdiction", "rounding", "components", "rates"
+        *("version", "tariff", "measurement", "jurisdiction", "rounding", "components", "rates"),
+        *SCHEDULE_KEYS,
     )
     head = root.table("tariff").allow("name", "title", "contract_section")
     jurisdiction = root.table("jurisdiction").allow("default_piu", "split_8yy_queries")
@@ -42,6 +44,7 @@ def read_tariff(root: Section) -> Tariff:
         contract_section=head.get("contract_section", text, "contract"),
         parts=parts,
         rates=_rates(root.array("rates"), parts),
+        schedule=read_schedule(root, supplied),
     )
 
 
@@ -62,17 +65,11 @@ def _measurement(section: Section) -> Measurement | None:
 def _parts(section: Section) -> dict[str, tuple[str, ...]]:
     parts = {}
     for element in section.allow(*ELEMENTS).values:
-        names = section.need(element, list_of(_component))
+        names = section.need(element, list_of(slug))
         if not names or len(set(names)) < len(names):
             raise section.error(element, "must list at least one component, each once")
         parts[element] = tuple(f"{element}/{name}" for name in names)
     return parts
-
-
-def _component(value: Any) -> str:
-    if not re.fullmatch(r"[a-z0-9-]{1,40}", name := text(value)):
-        raise ValueError(f"{name!r} must be lower-case letters, digits and hyphens")
-    return name
 
 
 def _rates(tables: list[Section], parts: dict[str, tuple[str, ...]]) -> dict[str, list[FiledRate]]:
@@ -82,7 +79,7 @@ def _rates(tables: list[Section], parts: dict[str, tuple[str, ...]]) -> dict[str
             *("section", "effective", "until", "elements", "component", "per_mile", "rate", "rows"),
             *_SCOPE_KEYS,
         )
-        component = table.maybe("component", _component)
+        component = table.maybe("component", slug)
         columns = []
         for element in table.need("elements", list_of(one_of(ELEMENTS))):
             part = f"{element}/{component}" if component else element

@@ -1,0 +1,36 @@
+"""Reads the `[end_user]` table of the company's file."""
+
+from typing import Any
+
+from rating.calendar import Dates, parse_period
+from rating.config.sections import Section, day, list_of, text
+from rating.end_user.schedule import Settings
+from rating.events import canonical
+
+
+def read_settings(section: Section) -> Settings:
+    section.allow("first_month", "holidays", "fusf_exemptions")
+    certificates: dict[tuple[str, ...], list[Dates]] = {}
+    for table in section.array("fusf_exemptions"):
+        table.allow("acna", "account", "line", "effective", "until")
+        if (dates := table.dates()).effective.year > 8000:
+            raise table.error("effective", "is too far ahead")
+        certificates.setdefault(_holder(table), []).append(dates)
+    return Settings(
+        first_month=section.maybe("first_month", lambda value: parse_period(text(value))),
+        holidays=frozenset(section.maybe("holidays", list_of(day)) or ()),
+        certificates=certificates,
+    )
+
+
+def _holder(table: Section) -> tuple[str, ...]:
+    acna, account, line = (table.maybe(key, _name) for key in ("acna", "account", "line"))
+    if acna and not account and not line:
+        return "acna", acna
+    if account and not acna:
+        return (account, "line", line) if line else ("account", account)
+    raise table.error("", "give an acna, an account, or an account and one of its lines")
+
+
+def _name(value: Any) -> str:
+    return canonical(text(str(value) if type(value) is int else value))

@@ -1,0 +1,99 @@
+"""A line's class on each day, from the other lines of its account and of its location."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+
+from rating.end_user.days import Days
+from rating.end_user.inventory import Stretch
+from rating.end_user.schedule import LineClass, Schedule
+from rating.events import LineEvent
+
+RESIDENTIAL = ("residential", "centrex-dormitory")
+_OWN_CLASSES: dict[str | None, LineClass] = {
+    "payphone": "multi-line",
+    "centrex": "centrex",
+    "bri": "bri",
+    "pri": "pri",
+    "long-distance-only": "long-distance-only",
+}
+
+
+def is_exempt(line: LineEvent, schedule: Schedule) -> bool:
+    """A radio carrier's administrative lines are business lines like any other."""
+    return line.kind in schedule.exempt and not (
+        line.kind == "radio-carrier" and line.administrative
+    )
+
+
+def classify(stretches: Iterable[tuple[Stretch, str, Schedule]]) -> None:
+    """Takes all of a month's chargeable stretches, each with the name and terms of its tariff."""
+    residences: dict[str, list[Stretch]] = {}
+    businesses: dict[str, list[Stretch]] = {}
+    for stretch, tariff, schedule in stretches:
+        if stretch.terms.kind == "centrex-dormitory" and schedule.dormitories_primary:
+            stretch.primary = stretch.days
+        else:
+            kin = residences if stretch.terms.kind in RESIDENTIAL else businesses
+            kin.setdefault(tariff, []).append(stretch)
+    for of_tariff in residences.values():
+        _mark_primaries(of_tariff)
+    for of_tariff in businesses.values():
+        _mark_businesses(of_tariff)
+
+
+def classes_of(stretch: Stretch) -> Iterator[tuple[LineClass, Days]]:
+    days, kind = stretch.days, stretch.terms.kind
+    if kind in _OWN_CLASSES:
+        yield _OWN_CLASSES[kind], days
+    elif kind in RESIDENTIAL:
+        yield "primary", days & stretch.primary
+        yield "non-primary", days & ~stretch.primary
+    else:
+        yield "single-line", days & ~stretch.multi_line
+        yield "multi-line", days & stretch.multi_line
+
+
+def _mark_primaries(stretches: list[Stretch]) -> None:
+    """At each location the designated line is primary, else the oldest, whoever subscribes."""
+    taken: dict[Hashable, Days] = {}
+    for stretch in sorted(stretches, key=_seniority):
+        location = _location(stretch.terms)
+        earlier = taken.get(location, 0)
+        stretch.primary, taken[location] = stretch.days & ~earlier, stretch.days | earlier
+
+
+def _mark_businesses(stretches: list[Stretch]) -> None:
+    """A BRI may be a home's, so it does not make its account's business line one of several."""
+    lines = [s for s in stretches if s.terms.kind != "long-distance-only"]
+    in_state = _days_with_several((s for s in lines if s.terms.kind != "bri"), _account_in_state)
+    at_location = _days_with_several(lines, _location)
+    for stretch in stretches:
+        stretch.multi_line = in_state.get(_account_in_state(stretch.terms), 0)
+        stretch.several_at_location = at_location.get(_location(stretch.terms), 0)
+
+
+def _days_with_several(
+    stretches: Iterable[Stretch], group_of: Callable[[LineEvent], Hashable]
+) -> dict[Hashable, Days]:
+    one: dict[Hashable, Days] = {}
+    several: dict[Hashable, Days] = {}
+    for stretch in stretches:
+        group = group_of(stretch.terms)
+        earlier = one.get(group, 0)
+        one[group] = earlier | stretch.days
+        if overlap := earlier & stretch.days:
+            several[group] = several.get(group, 0) | overlap
+    return several
+
+
+def _seniority(stretch: Stretch) -> tuple[object, ...]:
+    line = stretch.terms
+    return not line.primary, stretch.installed, stretch.connected_at, line.account, line.line
+
+
+def _location(line: LineEvent) -> Hashable:
+    """An account's lines that name no location are taken to share one."""
+    return line.state, line.location, None if line.location else line.account
+
+
+def _account_in_state(line: LineEvent) -> Hashable:
+    return line.account, line.state

@@ -1,0 +1,91 @@
+"""Says in words what a line event, a service event or a month's charge is. It rates nothing."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+import msgspec
+
+from rating.end_user.charges import TYPE, Entry, Item, MonthlyCharge
+from rating.end_user.history import TYPES, read_event
+from rating.events import LINE_TERMS, LineEvent, Service
+from rating.money import shortest
+from rating.outcomes import Rated
+
+Step = tuple[str, str]  # a name and its text
+
+_QUANTITIES = {"day": "{}/30 of a month", "each": "{}", "dollar": "${}", "minute": "{} minutes"}
+_SERVICE_TERMS = (
+    "line",
+    "since",
+    "until",
+    "method",
+    "restoral_method",
+    "lpic",
+    "pic",
+    "reason",
+    "leased",
+    "speed",
+    "office",
+    "element",
+    "amount",
+)
+
+
+def explain_record(record: Rated) -> list[Step]:
+    """From the record alone. There are no steps for usage."""
+    if record.type == TYPE:
+        charge = msgspec.json.decode(record.event, type=MonthlyCharge)
+        return [step for entry in charge.entries for step in _entry(entry)]
+    if record.type not in TYPES:
+        return []
+    event = read_event(record)
+    return list(_line(event, record) if isinstance(event, LineEvent) else _service(event, record))
+
+
+def _line(event: LineEvent, record: Rated) -> Iterator[Step]:
+    yield "Line", f"{event.action} {event.line} of account {event.account} on {record.day}"
+    if terms := _given(event, LINE_TERMS):
+        yield "Terms", terms
+    yield "Billing", "nothing by itself: each month's charges are worked out from the line's events"
+
+
+def _service(event: Service, record: Rated) -> Iterator[Step]:
+    yield "Charge", f"{event.quantity} x {event.charge} ({record.tariff} {record.section})"
+    if terms := _given(event, _SERVICE_TERMS):
+        yield "Terms", terms
+    yield (
+        "Payer",
+        f"{'the account' if record.customer == event.account else 'the carrier'} {record.customer}",
+    )
+    yield "Billing", "any FUSF, credit or minimum that follows from it is in the month's charges"
+
+
+def _entry(entry: Entry) -> Iterator[Step]:
+    if entry.base is not None:
+        yield "FUSF base", " + ".join(f"{name} {amount}" for name, amount in entry.base.items())
+    elif entry.service is not None:
+        yield "Service", entry.service + (f", line {entry.line}" if entry.line else "")
+    elif entry.line is None:
+        yield "Account", "once for the month"
+    else:
+        owner = f" of account {entry.account}" if entry.account else ""
+        yield "Line", f"{entry.line}{owner}: {entry.line_class} on days {entry.days}"
+    for item in entry.items:
+        yield "Credit" if Decimal(item.rate) < 0 else "Charge", _item(item, entry.tariff)
+
+
+def _item(item: Item, tariff: str) -> str:
+    quantity = _QUANTITIES[item.unit].format(shortest(item.quantity))
+    source = f"{tariff} {item.section}" + (f", USOC {item.usoc}" if item.usoc else "")
+    note = f"; {item.note}" if item.note else ""
+    return f"{item.element}: {quantity} x {item.rate} ({source}){note}"
+
+
+def _given(event: LineEvent | Service, names: tuple[str, ...]) -> str:
+    values = {name: getattr(event, name) for name in names}
+    unsaid = (None,) if isinstance(event, LineEvent) else (None, False)
+    return ", ".join(
+        name if value is True else f"not {name}" if value is False else f"{name} {value}"
+        for name, value in values.items()
+        if not any(value is nothing for nothing in unsaid)
+    )

@@ -1,0 +1,122 @@
+"""A month's charges: a pure function of the history, the minutes billed and the configuration."""
+
+from collections.abc import Iterator
+
+from rating.config import Config
+from rating.end_user.accepting import carrier_as_account, tariff_named
+from rating.end_user.charges import Entry, Gap, Item, MonthlyCharge
+from rating.end_user.classes import classify, is_exempt
+from rating.end_user.days import Month
+from rating.end_user.follow_ups import FollowUps, Minutes
+from rating.end_user.fusf import exempt_days
+from rating.end_user.history import Fact, History
+from rating.end_user.inventory import Stretch, stretches_of
+from rating.end_user.ledger import Ledger
+from rating.end_user.recurring import Case, LinePricer, Price
+from rating.end_user.schedule import Schedule
+from rating.events import LineEvent, Service, Usage
+from rating.inputs import Problem
+from rating.numbers import read_cic
+from rating.tariff import Tariff
+
+
+def month_charges(
+    history: History, period: str, config: Config, minutes: Minutes, *, for_lines: bool = True
+) -> Iterator[MonthlyCharge | Gap]:
+    """Without `for_lines`, only what the month's service events lead to."""
+    return _Charging(config, Month(period, config.company.timezone)).run(
+        history, minutes, for_lines
+    )
+
+
+class _Charging:
+    def __init__(self, config: Config, month: Month) -> None:
+        self._config, self._month = config, month
+        self._ledger = Ledger(month.period)
+        self._pricer = LinePricer(config, month)
+
+    def run(
+        self, history: History, minutes: Minutes, for_lines: bool
+    ) -> Iterator[MonthlyCharge | Gap]:
+        month, ledger = self._month, self._ledger
+        lines = {
+            account: stretches_of(history.lines[account], month, ledger.gaps if for_lines else [])
+            for account in sorted(history.lines)
+        }
+        classify(self._chargeable(lines))
+        follow_ups = FollowUps(self._config, month, lines, minutes, self._pricer, ledger)
+        for fact in sorted(history.services, key=_in_time):
+            assert isinstance(fact.event, Service)
+            if fact.event.at < month.start:
+                follow_ups.note_earlier(fact.event)
+            elif fact.event.at < month.end:
+                follow_ups.follow(fact)
+        for account, stretches in lines.items() if for_lines else ():
+            if stretches and (problem := carrier_as_account(account, self._config)):
+                ledger.leave_out(account, None, problem)
+            elif stretches:
+                self._charge_account(account, stretches)
+                yield from ledger.settle(account)
+        yield from ledger.settle_the_rest()
+
+    def _chargeable(
+        self, lines: dict[str, list[Stretch]]
+    ) -> Iterator[tuple[Stretch, str, Schedule]]:
+        for stretches in lines.values():
+            for stretch in stretches:
+                tariff = tariff_named(stretch.terms.tariff, self._config)
+                if isinstance(tariff, Tariff) and not is_exempt(stretch.terms, tariff.schedule):
+                    yield stretch, tariff.name, tariff.schedule
+
+    def _charge_account(self, account: str, stretches: list[Stretch]) -> None:
+        ledger = self._ledger
+        once: dict[tuple[str, str], tuple[Item, Case, Price]] = {}
+        for stretch in stretches:
+            line = stretch.terms
+            tariff = tariff_named(line.tariff, self._config)
+            if isinstance(tariff, Problem):
+                ledger.leave_out(account, line.line, tariff)
+                continue
+            for case in (
+                () if is_exempt(line, tariff.schedule) else self._pricer.cases(stretch, tariff)
+            ):
+                price = self._pricer.price(case, tariff)
+                for problem in price.problems:
+                    ledger.leave_out(account, line.line, problem)
+                entry = Entry(tariff.name, price.of_line, line.line, case.line_class, price.days)
+                self._enter(account, entry, price, exempt="fusf-exempt" in case.traits)
+                if price.of_carrier:
+                    self._charge_carrier(line, case, price, tariff)
+                for item in price.of_account:  # It bears FUSF if any of the lines does.
+                    if (case.tariff, item.element) not in once or "fusf-exempt" not in case.traits:
+                        once[case.tariff, item.element] = item, case, price
+        for item, case, price in once.values():
+            self._enter(
+                account, Entry(case.tariff, (item,)), price, exempt="fusf-exempt" in case.traits
+            )
+
+    def _charge_carrier(self, line: LineEvent, case: Case, price: Price, tariff: Tariff) -> None:
+        """The PICC goes to the carrier that the line's `pic` names, by its id or its CIC."""
+        company, pic, fusf = self._config.company, line.pic or "", tariff.schedule.fusf
+        carrier = company.customers.get(pic.lower()) or company.customer_of(
+            Usage(id="", office="", cic=read_cic(pic)), self._month.earliest(case.days)
+        )
+        if isinstance(carrier, Problem):
+            why = Problem(carrier.reason, f"pic {pic!r} is no carrier in the company file")
+            self._ledger.leave_out(line.account, line.line, why)
+            return
+        entry = Entry(
+            tariff.name, price.of_carrier, line.line, case.line_class, price.days, line.account
+        )
+        certified = exempt_days(carrier.id, None, fusf, self._config, self._month) & case.days
+        self._enter(carrier.id, entry, price, exempt=not fusf.carriers or certified == case.days)
+
+    def _enter(self, customer: str, entry: Entry, price: Price, *, exempt: bool) -> None:
+        self._ledger.enter(customer, entry)
+        if price.bearing_fusf and not exempt:
+            liable = [item for item in entry.items if item.element in price.bearing_fusf]
+            self._ledger.add_to_fusf_base(customer, price.factor, liable)
+
+
+def _in_time(fact: Fact) -> tuple[object, ...]:
+    return fact.event.at, fact.event.id.lower(), (fact.event.office or "").lower()

@@ -1,0 +1,91 @@
+"""A company's own end-user tariff, and what its file adds to the built-in ones."""
+
+import pytest
+
+from rating.config import restore_config
+from rating.errors import ConfigError
+from tests.support.company import COMPANY, CONFIG, config_of
+from tests.support.end_users import T583, bill, connect, service
+
+OWN = """
+[tariff]
+name = "Prairie"
+
+[fusf]
+factors = [
+  { section = "9", effective = 2026-01-01, until = 2026-11-15, percent = "10" },
+  { section = "9", effective = 2026-11-16, percent = "20" },
+]
+
+[monthly.dial-tone]
+fusf = true
+rates = [
+  { section = "1", effective = 2026-01-01, until = 2026-11-15, rate = "10.00" },
+  { section = "1", effective = 2026-11-16, rate = "30.00" },
+]
+
+[one_time.visit]
+rates = [{ section = "2", effective = 2026-01-01, rate = "80.00" }]
+"""
+NAMED = '[tariffs.Prairie]\nfile = "own.toml"\n'
+RATE = 'section = "1"\neffective = 2026-01-01\nrate = "1"\n'
+
+
+def test_a_fifth_tariff_needs_only_its_file():
+    config = config_of(COMPANY + NAMED, {"own.toml": OWN})
+    amounts = bill(connect("prairie", "business"), service("PRAIRIE", "visit"), config=config)
+    assert amounts == {"dial-tone": "20.00", "fusf": "3.50", "visit": "80.00"}
+
+
+def test_a_configuration_stored_before_a_tariff_was_built_in_is_restored_without_it():
+    texts = {name: text for name, text in CONFIG.texts.items() if T583 not in name}
+    assert restore_config(texts).tariffs.keys() == CONFIG.tariffs.keys() - {T583}
+
+
+@pytest.mark.parametrize(
+    ("company", "tariff", "message"),
+    [
+        (NAMED, OWN.replace('"10.00"', "10.00"), r"dial-tone.rates\[1\].rate: must be in quotes"),
+        (NAMED, OWN.replace("until = 2026-11-15, rate", "rate"), r"rates\[2\]: its rate overlaps"),
+        (
+            NAMED,
+            OWN.replace("until = 2026-11-15, percent", "percent"),
+            r"factors\[2\].effective: .* overlap",
+        ),
+        (
+            NAMED,
+            OWN.replace('rate = "30', 'when = ["lifelin"], rate = "30'),
+            "did you mean 'lifeline'",
+        ),
+        (
+            NAMED,
+            OWN.replace('rate = "30.00"', 'rows = [{ rates = ["1"] }]'),
+            "1 cells for 8 classes",
+        ),
+        (NAMED, OWN.replace("monthly.dial-tone", "monthly.fusf"), "monthly.fusf: a name is"),
+        (
+            NAMED,
+            OWN.replace("one_time.visit", "one_time.dial-tone"),
+            "one_time.dial-tone: .* monthly",
+        ),
+        (NAMED, OWN + 'rule = "interruption"', "visit.credits: is missing"),
+        (NAMED.replace("Prairie", "Other"), OWN, "Other.file: its tariff is named 'Prairie'"),
+        ("[tariffs.end-user-t538]", "", "did you mean 'end-user-t583'"),
+        ("[[tariffs.end-user-t583.monthly.pic.rates]]\n" + RATE, "", "did you mean 'picc'"),
+        (
+            "[[tariffs.end-user-t583.monthly.port.rates]]\n" + RATE,
+            "",
+            r"overlaps the one of section 4.7\(G\)",
+        ),
+        ('[end_user]\nfirst_month = "May"', "", "first_month: 'May' is not a month"),
+        (
+            '[[end_user.fusf_exemptions]]\nline = "1"\neffective = 2026-01-01',
+            "",
+            "give an acna, an account",
+        ),
+    ],
+    ids=lambda value: "" if "[" in value else value,
+)
+def test_a_mistake_is_named_by_its_key(company, tariff, message):
+    with pytest.raises(ConfigError, match=message):
+        config_of(COMPANY + company, {"own.toml": tariff})

@@ -1,0 +1,243 @@
+"""One-time charges and credits."""
+
+from datetime import datetime, timedelta
+
+import pytest
+
+from tests.support.company import COMPANY, config_of, timed_call
+from tests.support.end_users import (
+    CA_FL_TX,
+    FUSION,
+    T583,
+    VA_WV,
+    WITH_USF,
+    Bills,
+    bill,
+    connect,
+    line_event,
+    service,
+)
+
+T583_PIC = """
+[[tariffs.end-user-t583.one_time.pic-change.rates]]
+section = "13.3.3"
+effective = 2021-04-01
+rate = "4.00"
+"""
+
+
+def order(charge, **fields):
+    return service(FUSION, charge, account=None, customer="acme", **fields)
+
+
+def ended_early(**fields):
+    terms = {"since": "2026-10-20", "office": "atl", "element": "orig-direct"}
+    return order("minimum-period", **terms | fields)
+
+
+def outage(hours, start="2026-11-10T17:00:00+00:00", **fields):
+    until = datetime.fromisoformat(start) + timedelta(hours=hours)
+    return service(CA_FL_TX, "interruption", line="1", at=start, until=until.isoformat(), **fields)
+
+
+@pytest.mark.parametrize(
+    ("method", "lpic", "charge", "fusf"),
+    [
+        ("electronic", False, "1.25", "0.48"),
+        ("manual", False, "5.50", "2.10"),
+        ("mechanized", True, "0.63", "0.24"),
+        ("manual", True, "2.75", "1.05"),
+    ],
+)
+def test_a_presubscription_change_is_priced_by_its_method_and_its_lpic(method, lpic, charge, fusf):
+    assert bill(service(VA_WV, "pic-change", method=method, lpic=lpic)) == {
+        "pic-change": charge,
+        "fusf": fusf,
+    }
+
+
+@pytest.mark.parametrize(
+    "reason", ["reverse-billing", "carrier-removal", "mass-conversion", "withdrawal"]
+)
+def test_the_carrier_pays_for_its_own_changes(reason):
+    bills = Bills(
+        service(
+            VA_WV, "pic-change", method="electronic", customer="acme", reason=reason, quantity=4
+        )
+    )
+    assert (bills.of("ACME"), bills.of("A")) == ({"pic-change": "5.00", "fusf": "1.91"}, {})
+
+
+def test_an_unauthorized_change_bills_the_carrier_twice_and_credits_the_end_user():
+    change = service(VA_WV, "pic-change", method="electronic", customer="acme")
+    denial = change | {"id": "denial", "reason": "unauthorized", "restoral_method": "manual"}
+    bills = Bills(change, denial)
+    assert bills.of("ACME") == {"pic-change": "6.75", "fusf": "2.57"}
+    assert bills.of("A") == {"pic-change": "1.25", "pic-change-credit": "-1.25"}
+
+
+def test_a_first_choice_made_after_thirty_days_is_charged():
+    late = service(VA_WV, "pic-change", method="manual", reason="first-choice", since="2026-10-10")
+    assert bill(late)["pic-change"] == "5.50"
+
+
+def test_a_lifeline_customer_pays_fusf_on_a_presubscription_change():
+    events = (
+        connect(VA_WV, "residential", lifeline=True),
+        service(VA_WV, "pic-change", method="manual"),
+    )
+    assert bill(*events)["fusf"] == "2.10"
+
+
+@pytest.mark.parametrize(("method", "fusf"), [("manual", "1.32"), ("mechanized", "0.52")])
+def test_a_supplied_pic_change_bears_the_flat_fusf_whoever_pays_but_a_reseller(method, fusf):
+    config, change = config_of(COMPANY + T583_PIC), service(T583, "pic-change", method=method)
+    by_carrier = service(T583, "pic-change", method=method, account=None, customer="acme")
+    bills = Bills(change, by_carrier, config=config)
+    assert bills.of("A") == bills.of("ACME") == {"pic-change": "4.00", "fusf-pic-change": fusf}
+    assert "fusf-pic-change" not in bill(connect(T583, "bri", reseller=True), change, config=config)
+
+
+@pytest.mark.parametrize(
+    ("event", "amounts"),
+    [
+        (order("due-date-change"), {"due-date-change": "50.00"}),
+        (order("administrative-processing"), {"administrative-processing": "25.00"}),
+        (order("expedite", quantity=3), {"expedite": "750.00"}),
+        (order("expedite", leased=True, amount="312.5"), {"expedite": "312.50"}),
+        (order("design-change", speed="DS1", quantity=2), {"design-change": "300.00"}),
+        (order("design-change", speed="higher"), {"design-change": "300.00"}),
+        (
+            order("cancellation", since="2026-11-04", amount=900),
+            {"cancellation": "250.00", "non-recurring": "900.00"},
+        ),
+        (
+            order("cancellation", since="2026-11-04", amount=80, leased=True),
+            {"cancellation": "80.00"},
+        ),
+        (
+            order("billing-name-address", method="manual", quantity=41),
+            {"billing-name-address": "41.00"},
+        ),
+        (
+            order("billing-name-address", method="mechanized", amount=7),
+            {"billing-name-address": "7.00"},
+        ),
+        (order("late-payment", amount="1234.56", since="2026-10-10"), {"late-payment": "18.52"}),
+        (order("late-payment", amount=100, quantity=2), {"late-payment": "3.00"}),
+        (order("outage-credit", amount=12.34), {"outage-credit": "-12.34"}),
+        (order("individual-case", amount=5000), {"individual-case": "5000.00"}),
+        (service(VA_WV, "auto-transfer", customer="acme", quantity=10), {"auto-transfer": "3.50"}),
+    ],
+    ids=lambda value: value.get("charge", ""),
+)
+def test_a_carrier_pays_its_order_as_filed_and_no_fusf(event, amounts):
+    assert Bills(event).of("ACME") == amounts
+
+
+def test_an_end_users_pic_change_bears_the_quarters_fusf_and_its_late_payment_none():
+    assert bill(
+        service(FUSION, "pic-change", pic="acme"), service(FUSION, "late-payment", amount=100)
+    ) == {
+        "pic-change": "15.00",
+        "late-payment": "1.50",
+        "fusf": "5.72",
+    }
+
+
+@pytest.mark.parametrize(
+    ("event", "reason", "message"),
+    [
+        (
+            service(VA_WV, "pic-change", reason="first-choice", since="2026-10-11"),
+            "no_charge",
+            "first choice",
+        ),
+        (service(FUSION, "pic-change", pic="company"), "no_charge", "6.4 waives it"),
+        (order("cancellation", since="2026-11-05"), "no_charge", "within 3 business days"),
+        (order("late-payment", amount=9, since="2026-10-11"), "no_charge", "not over 30 days old"),
+        (ended_early(since="2026-10-10"), "no_charge", "lasted its minimum month"),
+        (outage(23.9), "no_charge", "under 24 hours"),
+        (
+            service(T583, "pic-change", method="manual"),
+            "no_rate",
+            "the company file must supply it",
+        ),
+        (service(VA_WV, "pic-change"), "no_rate", "its rates are for electronic, manual"),
+        (service(VA_WV, "pic-change", "2025-09-30", method="manual"), "no_rate", "on 2025-09-30"),
+        (
+            service(VA_WV, "interruption"),
+            "no_rate",
+            "it has pic-change, auto-transfer, outage-credit",
+        ),
+        (service(FUSION, "pic-change", reason="withdrawal"), "no_rate", "does not say who pays"),
+        (ended_early(office="NYC"), "no_rate", "no orig-direct rate for office NYC"),
+        (ended_early(office="LAX"), "unknown_office", "'LAX'"),
+        (ended_early(element="8yy-query"), "malformed", "element must be one of orig-tandem"),
+        (service(VA_WV, "auto-transfer"), "unknown_customer", "give its customer"),
+        (order("expedite") | {"customer": "nobody"}, "unknown_customer", "'nobody'"),
+        (order("expedite", leased=True), "malformed", "amount is missing"),
+        (order("cancellation", amount=5), "malformed", "since is missing"),
+        (service(CA_FL_TX, "interruption", line="1"), "malformed", "until is missing"),
+    ],
+)
+def test_an_event_with_no_charge_or_no_price_says_why(event, reason, message):
+    (outcome,) = Bills(event).outcomes
+    assert outcome.reason == reason
+    assert message in outcome.message
+
+
+def test_a_holiday_is_no_business_day():
+    config = config_of(WITH_USF + "[end_user]\nholidays = [2026-11-06]\n")
+    (outcome,) = Bills(order("cancellation", since="2026-11-04"), config=config).outcomes
+    assert outcome.reason == "no_charge"
+
+
+@pytest.mark.parametrize(
+    ("hours", "credit"), [(24, "-0.22"), (36, "-0.22"), (36.01, "-0.43"), (73, "-0.65")]
+)
+def test_an_interruption_earns_a_thirtieth_for_each_day_or_major_fraction(hours, credit):
+    assert bill(connect(CA_FL_TX, "residential"), outage(hours))["interruption-credit"] == credit
+
+
+def test_an_interruption_gives_back_only_what_the_line_paid():
+    suspended = line_event("suspend", "2026-10-01", suspension_percent=50)
+    assert bill(connect(CA_FL_TX, "pri"), suspended, outage(72))["interruption-credit"] == "-2.30"
+    assert Bills(connect(CA_FL_TX, "residential", lifeline=True), outage(72)).total() == "0.00"
+
+
+@pytest.mark.parametrize(
+    ("others", "message"),
+    [
+        ([], "not in service"),
+        (
+            [connect(CA_FL_TX, "bri"), outage(24 * 12, "2026-10-30T17:00:00+00:00")],
+            "before an earlier one has ended",
+        ),
+    ],
+)
+def test_an_interruption_that_cannot_have_happened_is_named_and_not_credited(others, message):
+    bills = Bills(*others, outage(48))
+    (gap,) = bills.gaps
+    assert gap.reason == "impossible_history"
+    assert message in gap.message
+    assert "interruption-credit" not in bills.of()
+
+
+def test_a_service_ended_in_its_first_month_owes_the_minimum_less_the_minutes_billed():
+    calls = [
+        timed_call(4000 * 60_000, "2026-10-25T15:00:00Z", id="october"),
+        timed_call(1000 * 60_000, "2026-11-02T15:00:00Z", id="november"),
+        timed_call(3000 * 60_000, id="another element", routing="tandem"),
+    ]
+    bills = Bills(*calls, ended_early(amount=400))
+    assert bills.of("ACME") == {
+        "minimum-period": "60.44",
+        "non-recurring": "400.00",
+    }  # 45,000 minutes
+
+
+def test_minutes_billed_count_toward_one_minimum_period_only():
+    calls = [timed_call(4000 * 60_000, id=str(n)) for n in range(15)]
+    assert Bills(*calls, ended_early()).of("ACME") == {}
+    assert Bills(*calls, ended_early(), ended_early()).of("ACME") == {"minimum-period": "53.72"}

@@ -1,0 +1,88 @@
+"""Reads line and service events: each value in its one spelling, and within its limits."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
+
+from rating.config.area_codes import STATES
+from rating.events import LineEvent, Service, canonical
+from rating.money import shortest
+from topics.fields import Malformed, build, field_name
+
+MAX_NAME_LENGTH = 64
+_MAX_FIGURE = 10**9
+_LONGEST_INTERRUPTION = timedelta(days=366)
+_YEARS = range(1870, 8000)
+
+
+def read_line(document: Mapping[str, Any]) -> LineEvent:
+    event = build(LineEvent, document)
+    event.account, event.line = _name("account", event.account), _name("line", event.line)
+    if event.action == "connect" and event.kind is None:
+        raise Malformed("kind is missing")
+    event.tariff = event.tariff and event.tariff.lower()
+    event.territory, event.region = _word(event.territory), _word(event.region)
+    event.state, event.location, event.acna, event.pic = (
+        text and canonical(text) for text in (event.state, event.location, event.acna, event.pic)
+    )
+    if event.state is not None and event.state not in STATES:
+        raise Malformed(f"state must be a postal code such as GA: {event.state!r}")
+    if event.suspension_percent is not None:
+        percent = _figure("suspension_percent", event.suspension_percent, most=100, places=4)
+        event.suspension_percent = Decimal(shortest(percent))
+    _check_years(at=event.at, installed=event.installed, lnp_capable=event.lnp_capable)
+    return event
+
+
+def read_service(document: Mapping[str, Any]) -> Service:
+    event = build(Service, document)
+    if event.account is None and event.customer is None:
+        raise Malformed("account or customer is missing")
+    event.account = event.account and _name("account", event.account)
+    event.line = event.line and _name("line", event.line)
+    event.tariff, event.pic = (
+        event.tariff and event.tariff.lower(),
+        event.pic and canonical(event.pic),
+    )
+    event.charge, event.element = _word(event.charge) or "", _word(event.element)
+    event.method, event.restoral_method = (
+        "electronic" if way == "mechanized" else way
+        for way in (event.method, event.restoral_method)
+    )
+    event.quantity = _figure("quantity", event.quantity, most=10**6, places=0)
+    if not event.quantity:
+        raise Malformed("quantity must be at least 1")
+    if event.amount is not None:
+        event.amount = _figure("amount", event.amount, most=_MAX_FIGURE, places=2)
+    _check_years(at=event.at, since=event.since)
+    if event.since and event.since > event.at.date() + timedelta(days=1):
+        raise Malformed(f"since is after at: {event.since}")
+    if event.until and not timedelta() <= event.until - event.at <= _LONGEST_INTERRUPTION:
+        raise Malformed(f"until must be within a year after at: {event.until.isoformat()}")
+    return event
+
+
+def _name(field: str, given: str) -> str:
+    """It becomes part of stored keys and of statement numbers."""
+    name = canonical(given)
+    if not name.isprintable() or len(name) > MAX_NAME_LENGTH:
+        raise Malformed(f"{field} must be up to {MAX_NAME_LENGTH} printable characters: {given!a}")
+    return name
+
+
+def _word(given: str | None) -> str | None:
+    return given and field_name(given).replace("_", "-")
+
+
+def _figure(field: str, given: Decimal, *, most: int, places: int) -> Decimal:
+    if not 0 <= given <= most or given != round(given, places):
+        shape = f"have at most {places} decimals" if places else "be whole"
+        raise Malformed(f"{field} must be from 0 to {most:,}, and {shape}: {given}")
+    return abs(round(given, places))
+
+
+def _check_years(**days: date | None) -> None:
+    for field, day in days.items():
+        if day is not None and day.year not in _YEARS:
+            raise Malformed(f"{field} is not between the years {_YEARS.start} and {_YEARS.stop}")
