@@ -3,28 +3,40 @@
 import gc
 import tempfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
+import click
 import msgspec
 
+from access_rater.billing.gaps import Gaps
 from rating.batch import Batch
 from rating.config import Config
+from rating.end_user.charges import Gap, Issue, record_of
+from rating.end_user.days import Month
+from rating.end_user.follow_ups import minutes_billed
+from rating.end_user.history import TYPES, History, fact_of
+from rating.end_user.month import month_charges
 from rating.inputs import Received
+from rating.outcomes import Rated
 from rating.rater import Rater
 from rating.totals import TotalLine, Totals, sum_shares
 from streams.rocks import Rocks
 from topics.decoding import read
 
 _FILES = ("rated.jsonl", "skipped.jsonl", "suspense.jsonl", "totals.jsonl")
+_UNBILLED = "unbilled.jsonl"
 _encode_lines = msgspec.json.Encoder().encode_lines
 
 
 def rate_into(
-    out: Path, batches: Iterable[list[Received]], config: Config
+    out: Path, batches: Iterable[list[Received]], config: Config, periods: Sequence[str] = ()
 ) -> tuple[Counter[str], list[TotalLine]]:
-    """Returns outcome counts and total lines. A run that fails leaves `out` as it was."""
+    """Returns outcome counts and total lines. A run that fails leaves `out` as it was.
+
+    `periods` are the months for which lines are charged.
+    """
     out.mkdir(parents=True, exist_ok=True)
     gc.freeze()
     # Beside the results, since a system's temporary folder is often held in memory.
@@ -32,19 +44,24 @@ def rate_into(
         scratch = Path(folder)
         memory = Rocks(scratch / "identities")
         try:
-            result = _rate(scratch, batches, Rater(config), memory)
+            result = _rate(scratch, batches, Rater(config), memory, periods)
         finally:
             memory.close()
-        for name in _FILES:
+        (out / _UNBILLED).unlink(missing_ok=True)
+        for name in (*_FILES, _UNBILLED) if periods else _FILES:
             (scratch / name).replace(out / name)
     return result
 
 
 def _rate(
-    folder: Path, batches: Iterable[list[Received]], rater: Rater, memory: Rocks
+    folder: Path,
+    batches: Iterable[list[Received]],
+    rater: Rater,
+    memory: Rocks,
+    periods: Sequence[str],
 ) -> tuple[Counter[str], list[TotalLine]]:
     counts: Counter[str] = Counter()
-    totals = Totals()
+    totals, history = Totals(), History()
     with (
         (folder / "rated.jsonl").open("wb") as rated,
         (folder / "skipped.jsonl").open("wb") as skipped,
@@ -59,6 +76,30 @@ def _rate(
             skipped.write(_encode_lines(batch.skipped))
             suspense.write(_encode_lines(batch.suspended))
             counts.update(batch.counts())
+            for fact in filter(None, [fact_of(r) for r in batch.rated if r.type in TYPES]):
+                history.add(fact)
+        if periods:
+            for record in _monthly_charges(folder, history, periods, rater.config, totals.lines()):
+                totals.add(sum_shares([record]))
+                rated.write(_encode_lines([record]))
+        elif history:
+            click.echo("No month's line charges or FUSF were worked out: give --period.", err=True)
     lines = totals.lines()
     (folder / "totals.jsonl").write_bytes(_encode_lines(lines))
     return counts, lines
+
+
+def _monthly_charges(
+    folder: Path, history: History, periods: Sequence[str], config: Config, usage: list[TotalLine]
+) -> Iterator[Rated]:
+    minutes = minutes_billed(usage)
+    with (folder / _UNBILLED).open("wb") as unbilled:
+        gaps = Gaps(unbilled)
+        for period in sorted(set(periods)):
+            start = Month(period, config.company.timezone).start
+            for found in month_charges(history, period, config, minutes):
+                if isinstance(found, Gap):
+                    gaps.add(found)
+                else:
+                    yield record_of(Issue(found, 1, config.hash, start))
+    gaps.report()

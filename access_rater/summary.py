@@ -8,6 +8,8 @@ from access_rater.output import print_table
 from rating.money import plain
 from rating.totals import TotalLine
 
+_NO_USAGE = "(subscribers)"
+
 
 def equation(counts: Mapping[str, int]) -> str:
     """`counts` is keyed `rated`, `skipped/<reason>` and `suspended/<reason>`."""
@@ -35,9 +37,11 @@ def total_of(lines: Iterable[TotalLine]) -> str:
 
 
 def print_by_customer(lines: list[TotalLine]) -> None:
+    """Subscribers are many, so all customers with no usage share a row."""
     groups: defaultdict[tuple[str, str], list[TotalLine]] = defaultdict(list)
+    carriers = {line.customer for line in lines if line.office is not None}
     for line in lines:
-        groups[line.customer, line.period].append(line)
+        groups[line.customer if line.customer in carriers else _NO_USAGE, line.period].append(line)
     rows = (
         {"customer": customer, "period": period, **_figures(group)}
         for (customer, period), group in sorted(groups.items())

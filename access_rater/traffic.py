@@ -196,9 +196,13 @@ class Traffic:
             del event["id"]
 
 
+def last_month(config: Config) -> str:
+    return period_of(add_months(datetime.now(config.company.timezone).date(), -1))
+
+
 def month_of_traffic(
     config: Config, count: int, seed: int, period: str | None = None
 ) -> Iterator[bytes]:
     """With no `period`, the last month that has ended."""
-    period = period or period_of(add_months(datetime.now(config.company.timezone).date(), -1))
+    period = period or last_month(config)
     return Traffic(config, seed, f"{period}-{seed}").events(month_of_times(config, period, count))

@@ -1,6 +1,6 @@
 """What travels on the internal topics: from stage to stage, and from commands to the stages."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from msgspec import Struct
@@ -74,6 +74,27 @@ class MonthClosed(Message):
     day: date
 
 
+class Charges(Message):
+    """Monthly charges, each a packed MonthlyCharge, to stand in place of any with the same key."""
+
+    run: str
+    config: str
+    note: str | None
+    month_start: datetime
+    items: list[bytes]
+
+
+class MonthTerms(Message):
+    """What a month's charges were last worked out from, and what they had to leave out."""
+
+    period: str
+    config: str
+    exceptions: dict[str, str] = {}  # the configuration of each customer that was rerated alone
+    digest: int | None = None  # of the history; None until all the charges have been ordered
+    gaps: int = 0
+    gaps_digest: int = 0
+
+
 class Sweep(Message):
     """A rate partition's note to itself that expired identities remain to be deleted."""
 
@@ -104,7 +125,7 @@ class PartitionClosed(Message):
     total: Decimal = Decimal("0.00")
 
 
-ToRate = Events | Corrections | MonthClosed | Sweep
+ToRate = Events | Corrections | Charges | MonthTerms | MonthClosed | Sweep
 ToTotal = Sums | Close | CloseMore | PartitionClosed
 
 

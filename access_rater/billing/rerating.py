@@ -6,16 +6,22 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from decimal import Decimal
 
+from access_rater.billing.charging import Charging
+from access_rater.billing.gaps import Gaps
 from access_rater.billing.history import Entry, check_not_expired, history
 from rating.calendar import days_of, period_of
 from rating.config import Config
 from rating.corrections import differs
+from rating.end_user.charges import TYPE as MONTHLY_CHARGE
+from rating.end_user.history import TYPES, Fact, fact_of
 from rating.inputs import SKIP_REASONS, Problem
 from rating.outcomes import Rated, Skipped, reversal
 from rating.rater import Rater
-from rating.totals import Sheet, Sum, TotalLine, Totals, sum_shares
+from rating.totals import TotalLine, Totals, sheet_of_line, sum_shares
 from topics.cluster import Cluster
+from topics.messages import Reprice
 from topics.results import held
+from topics.runs import Run
 
 _SUM_EVERY = 2000
 
@@ -40,6 +46,7 @@ class Difference:
 
     events: Counter[str] = field(default_factory=Counter)
     sums: Totals = field(default_factory=Totals)
+    facts: dict[str, Fact | None] = field(default_factory=dict)  # of line and service events
     _unsummed: list[Rated] = field(default_factory=list)
 
     def add(self, old: Rated | Skipped, new: Rated | Problem) -> None:
@@ -47,6 +54,11 @@ class Difference:
         undoing = isinstance(old, Rated) and old.entry == "reversal"
         outcome = "rated" if isinstance(new, Rated) else new.reason
         self.events[outcome] += -1 if undoing else 1
+        if old.type in TYPES and old.key:
+            if undoing:
+                self.facts.pop(old.key, None)
+            else:
+                self.facts[old.key] = fact_of(new) if isinstance(new, Rated) else None
         if isinstance(old, Rated):
             self._unsummed.append(reversal(old, "", None))
         if isinstance(new, Rated):
@@ -70,7 +82,7 @@ class Difference:
         touched = {(sheet.customer, sheet.period) for sheet in changed}
         before = [line for line in lines if (line.customer, line.period) in touched]
         after = Totals()
-        after.add(map(_as_sheet, before))
+        after.add(map(sheet_of_line, before))
         after.add(changed)
         amounts: defaultdict[tuple[str, str], list[Decimal]] = defaultdict(
             lambda: [Decimal("0.00")] * 2
@@ -90,10 +102,29 @@ class Difference:
         ]
 
 
-def _as_sheet(line: TotalLine) -> Sheet:
-    exact = Decimal(line.exact_quantity)
-    total = Sum(line.element, line.jurisdiction, line.rate, line.unit, line.rounding, exact)
-    return Sheet(line.customer, line.period, line.office, [total])
+async def rerate_month(
+    cluster: Cluster, config: Config, scope: Scope, run: Run | None, note: str | None = None
+) -> Difference:
+    """Events first, since monthly charges depend on them. With no `run`, nothing is changed."""
+    difference, gaps = Difference(), Gaps()
+    async for entry in changed_events(cluster, config, scope, difference):
+        if run is not None:
+            await run.correct(entry.partition, Reprice(entry.holder))
+    if scope.office is not None:
+        return difference
+    charging = Charging(cluster, config, gaps)
+    if run is None:
+        usage = list(difference.sums.sheets.values())
+        await charging.plan_rerate(scope.period, scope.customer, difference.facts, usage)
+    else:
+        await run.settle()
+        await charging.plan_rerate(scope.period, scope.customer, {}, [])
+    gaps.report()
+    async for sheet in charging.differences():
+        difference.sums.add([sheet])
+    if run is not None:
+        await charging.carry_out(run, note)
+    return difference
 
 
 async def changed_events(
@@ -105,6 +136,8 @@ async def changed_events(
     once_skipped: dict[str | None, tuple[Entry, Rated | Problem]] = {}
     async for entry in history(cluster, "Rerating", _month_test(scope.period)):
         old = entry.record
+        if old.type == MONTHLY_CHARGE:
+            continue
         if isinstance(old, Skipped):
             if old.revision is not None or old.reason in ("voided", "replaced"):
                 _forget_if_superseded(once_skipped, old)
@@ -132,7 +165,7 @@ async def changed_events(
 def _repriced(old: Rated | Skipped, rater: Rater, scope: Scope) -> Rated | Problem | None:
     """The new result, if it differs and the event is in scope before or after."""
     reading = held(old).reading
-    if scope.office is not None and scope.office.lower() != reading.event.office.lower():
+    if scope.office is not None and scope.office.lower() != (reading.event.office or "").lower():
         return None
     new = rater.rate(reading, old.key or "")
     charge = reversal(old, "", None) if isinstance(old, Rated) and old.entry == "reversal" else old

@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator
 
 from access_rater.billing.history import Entry, history
 from access_rater.billing.selection import Selection
+from rating.end_user.charges import TYPE as MONTHLY_CHARGE
 from rating.outcomes import Rated
 from rating.rater import Rater
 from topics.cluster import Cluster
@@ -16,6 +17,8 @@ async def selected_history(
     """Charges, their reversals, and skipped events that a rerating could yet charge."""
     async for entry in history(cluster, "Searching"):
         record = entry.record
+        if record.type == MONTHLY_CHARGE:  # it follows from its events: void those
+            continue
         if isinstance(record, Rated):
             office, day = record.office, record.day
         elif record.revision is not None and (reading := held(record).reading).earliest:

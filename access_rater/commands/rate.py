@@ -4,7 +4,7 @@ import click
 
 from access_rater.configuration import load
 from access_rater.offline import rate_into
-from access_rater.options import config_option, files_argument, source_option
+from access_rater.options import PERIOD, config_option, files_argument, source_option
 from access_rater.sources import read_files, source_named
 from access_rater.summary import equation, suspense_reasons, total_of
 
@@ -17,13 +17,26 @@ from access_rater.summary import equation, suspense_reasons, total_of
     type=click.Path(file_okay=False, path_type=Path),
     help="The folder for rated.jsonl, skipped.jsonl, suspense.jsonl and totals.jsonl.",
 )
+@click.option(
+    "--period",
+    "periods",
+    multiple=True,
+    type=PERIOD,
+    help="A month for which lines are charged. Repeatable.",
+)
 @source_option
 @files_argument
-def command(config_path: Path, out: Path, source_name: str | None, files: tuple[Path, ...]) -> None:
+def command(
+    config_path: Path,
+    out: Path,
+    periods: tuple[str, ...],
+    source_name: str | None,
+    files: tuple[Path, ...],
+) -> None:
     """Rate files with no broker. A FILE may be a folder, or - for standard input."""
     config = load(config_path)
     records = read_files(files, "Rating", source_named(config, source_name))
-    counts, lines = rate_into(out, records, config)
+    counts, lines = rate_into(out, records, config, periods)
     click.echo(equation(counts), err=True)
     if reasons := suspense_reasons(counts):
         click.echo(f"In suspense: {reasons}", err=True)

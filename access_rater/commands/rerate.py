@@ -4,14 +4,13 @@ from pathlib import Path
 import click
 
 from access_rater.billing.options import dry_run_option, note_option
-from access_rater.billing.rerating import Difference, Scope, changed_events
+from access_rater.billing.rerating import Difference, Scope, rerate_month
 from access_rater.configuration import load
 from access_rater.options import PERIOD, config_option, kafka_options
 from access_rater.output import format_option, print_records
 from rating.totals import TotalLine
 from topics.cluster import open_cluster
 from topics.connection import Connection
-from topics.messages import Reprice
 from topics.runs import open_run, settle
 from topics.totals import read_totals
 
@@ -40,26 +39,20 @@ def command(
 ) -> None:
     """Reprice a month under a corrected company file.
 
-    Each changed event gets a reversal and a replacement. Safe to run again.
+    Each changed event or monthly charge gets a reversal and a replacement. Safe to run again.
     """
-    config, scope, difference = load(config_path), Scope(period, customer, office), Difference()
+    config, scope = load(config_path), Scope(period, customer, office)
 
-    async def rerate() -> list[TotalLine]:
+    async def rerate() -> tuple[list[TotalLine], Difference]:
         async with open_cluster(connection, prefix) as cluster:
-            changed = changed_events(cluster, config, scope, difference)
             if dry_run:
                 await settle(cluster)
-                before = await read_totals(cluster)
-                async for _ in changed:
-                    pass
-                return before
+                return await read_totals(cluster), await rerate_month(cluster, config, scope, None)
             async with open_run(cluster, "rerate", config, note) as run:
                 before = await read_totals(cluster)
-                async for entry in changed:
-                    await run.correct(entry.partition, Reprice(entry.holder))
-            return before
+                return before, await rerate_month(cluster, config, scope, run, note)
 
-    before = asyncio.run(rerate())
+    before, difference = asyncio.run(rerate())
     print_records(difference.by_customer(before), _COLUMNS, output_format)
     changed = f"{difference.events.total():,} event(s) {'would change' if dry_run else 'changed'}"
     if difference.suspended:

@@ -8,17 +8,28 @@ from functools import partial
 from rating.activity import tally_days
 from rating.batch import Batch
 from rating.expiry import last_expired_month
+from rating.outcomes import Rated
 from rating.totals import sum_shares
 from streams.configs import Configs
 from streams.metrics import Metrics
 from streams.stages.claims import drop_claims, store_claims, sweep_packs
 from streams.stages.corrections import correct
+from streams.stages.monthly import issue_charges, keep_history, keep_terms
 from streams.step import Step
 from topics.decoding import read
 from topics.fetching import Chunk
-from topics.messages import Corrections, Events, MonthClosed, Sums, Sweep, read_for_rate
+from topics.messages import (
+    Charges,
+    Corrections,
+    Events,
+    MonthClosed,
+    MonthTerms,
+    Sums,
+    Sweep,
+    read_for_rate,
+)
 from topics.names import Topics
-from topics.ownership import customer_partition
+from topics.ownership import LINES_PARTITION, customer_partition
 from topics.results import encode
 from topics.status import RateStatus
 from topics.stored import pack
@@ -53,6 +64,7 @@ class Rate:
         self._expire(status, rater.day_of(now), step)
         batch = Batch(step.state, now, status.floor)
         sent_ms: list[int] = []
+        charges: list[Rated] = []
         for record in chunk.records:
             match read_for_rate(record.value):
                 case Events(records):
@@ -60,6 +72,10 @@ class Rate:
                     sent_ms += (received.sent_ms for received in records[::_LATENCY_SAMPLE])
                 case Corrections() as order:
                     correct(order, batch, self._configs.named(order.config), step, self._topics)
+                case Charges() as monthly:
+                    charges += issue_charges(monthly, step)
+                case MonthTerms() as terms:
+                    keep_terms(terms, step)
                 case MonthClosed(period, day):
                     status.closes.setdefault(period, day)
                 case Sweep():
@@ -67,8 +83,11 @@ class Rate:
                         step.send(self._topics.routed, None, pack(Sweep()))
 
         store_claims(batch.claims, chunk.start, step)
-        self._publish(batch, step)
+        if step.partition == LINES_PARTITION:
+            keep_history(batch.rated, step)
         self._count(batch, status, step)
+        batch.rated += charges  # after the count, since they are not inputs
+        self._publish(batch, step)
         step.after_commit.append(partial(self._metrics.observe_latency, sent_ms))
 
     def _expire(self, status: RateStatus, today: date, step: Step) -> None:

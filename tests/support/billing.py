@@ -4,26 +4,39 @@ import asyncio
 from collections import defaultdict
 from decimal import Decimal
 
-from access_rater.billing.closing import close_month
+from access_rater.billing.closing import close_month, draft_statements
 from access_rater.billing.history import holds_identity
 from access_rater.billing.recycling import replacements, retries, selected_items, write_offs
-from access_rater.billing.rerating import Difference, Scope, changed_events
+from access_rater.billing.rerating import Scope, rerate_month
 from access_rater.billing.selection import Selection
 from access_rater.billing.voiding import selected_history
-from topics.messages import Reprice, Void
+from topics.messages import Void
 
 
-def close(simulation, period):
-    return asyncio.run(close_month(simulation.run(), period, simulation.now.date()))
+def close(simulation, period, accept=False):
+    today = simulation.now.date()
+    return asyncio.run(close_month(simulation.run(), period, today, accept_gaps=accept))
 
 
-def rerate(simulation, config, period, **scope):
+def draft(simulation, period):
+    """Each customer's total, as a dry run of the close shows it."""
+    simulation.drain()
+    config, today = simulation.configs.current.config, simulation.now.date()
+
+    async def totals():
+        drafts = draft_statements(simulation, config, period, today)
+        return {statement.customer: statement.total async for statement in drafts}
+
+    return asyncio.run(totals())
+
+
+def rerate(simulation, config, period, dry_run=False, **scope):
     """Also makes `config` the workers' own. Returns the predicted difference."""
     simulation.drain()
     simulation.configs.use(config)
-    difference = Difference()
-    changed = changed_events(simulation, config, Scope(period, **scope), difference)
-    simulation.correct((entry.partition, Reprice(entry.holder)) async for entry in changed)
+    run = None if dry_run else simulation.run()
+    difference = asyncio.run(rerate_month(simulation, config, Scope(period, **scope), run))
+    simulation.drain()
     return difference
 
 

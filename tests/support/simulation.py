@@ -21,6 +21,7 @@ from streams.state import State
 from streams.step import Step
 from tests.support.company import CONFIG, NOW, body_of
 from topics.cluster import Cluster
+from topics.configurations import pack_config
 from topics.fetching import Chunk
 from topics.messages import Corrections
 from topics.names import Topics
@@ -30,6 +31,10 @@ from topics.stored import pack
 from topics.totals import read_totals
 
 Record = namedtuple("Record", "offset key value timestamp headers")
+
+
+class Stopped(Exception):
+    """A command died between two of its commits."""
 
 
 class Simulation(Cluster):
@@ -42,6 +47,7 @@ class Simulation(Cluster):
         self.logs = defaultdict(list)
         self.configs = Configs(config)
         self.known_configs = {config.hash: config}
+        self.commits_left = None  # how many more a command lives to make
         self._chance = random.Random(seed)
         self._folder = folder
         self._read = Counter()
@@ -123,6 +129,9 @@ class Simulation(Cluster):
         self.drain()
         config = config or self.configs.current.config
         self.known_configs[config.hash] = config
+        stored = self.logs[TopicPartition(self.topics.configurations, 0)]
+        if all(record.key != config.hash.encode() for record in stored):
+            self.append(self.topics.configurations, 0, config.hash.encode(), pack_config(config))
         return _Run(self, config, note)
 
     def correct(self, orders, config=None, note=None):
@@ -163,6 +172,11 @@ class _Run:
         await self.order([(self.cluster.topics.routed, partition, order)])
 
     async def order(self, orders, closing=""):
+        if self.cluster.commits_left == 0:
+            self.cluster.commits_left = None
+            raise Stopped
+        if self.cluster.commits_left:
+            self.cluster.commits_left -= 1
         for topic, partition, message in orders:
             self.cluster.append(topic, partition, None, pack(message))
 

@@ -1,0 +1,84 @@
+"""Reads the lines' history and the monthly charges from a copy of the rate stage's table."""
+
+import asyncio
+from collections.abc import AsyncIterator, Mapping
+from typing import NamedTuple
+
+from msgspec import Raw, Struct
+from xxhash import xxh3_128_digest
+
+from rating.end_user.charges import MonthlyCharge
+from rating.end_user.history import TYPES, Fact, History
+from streams.stages.monthly import HISTORY, ISSUED, TERMS
+from topics.cluster import Cluster
+from topics.messages import MonthTerms
+from topics.ownership import LINES_PARTITION
+from topics.stored import pack, unpack, unpack_any
+
+_MAYBE_FACT = Fact | None
+
+
+class _Issue(Struct, array_like=True, gc=False):
+    charge: Raw
+
+
+class Standing(NamedTuple):
+    """A part of a customer's month that has been published, and not withdrawn."""
+
+    customer: str
+    part: int
+    digest: bytes
+
+
+def digest_of(packed_charge: bytes) -> bytes:
+    return xxh3_128_digest(packed_charge)
+
+
+async def read_history(
+    cluster: Cluster, instead: Mapping[str, Fact | None]
+) -> tuple[History, dict[str, MonthTerms]]:
+    """`instead` has, by key, the facts that a dry run would have changed."""
+    history, topics = History(), cluster.topics
+    if not any((await cluster.end_offsets(*(topics.inputs[kind] for kind in TYPES))).values()):
+        return history, {}
+    facts: dict[bytes, bytes] = {}
+    terms: dict[str, MonthTerms] = {}
+    ends = await cluster.end_offsets(topics.rate.changelog)
+    async for chunk in cluster.read(
+        {tp: n for tp, n in ends.items() if tp.partition == LINES_PARTITION}
+    ):
+        for record in chunk.records:
+            if record.key.startswith(HISTORY):
+                facts[record.key] = record.value
+            elif record.key.startswith(TERMS):
+                month = unpack(record.value, MonthTerms)
+                terms[month.period] = month
+    facts.update({HISTORY + key.encode(): pack(fact) for key, fact in instead.items()})
+
+    def unpack_all() -> None:
+        while facts:
+            if (fact := unpack_any(facts.popitem()[1], _MAYBE_FACT)) is not None:
+                history.add(fact)
+
+    await asyncio.to_thread(unpack_all)
+    return history, terms
+
+
+async def read_standing(cluster: Cluster, period: str) -> dict[str, Standing]:
+    standing: dict[str, Standing] = {}
+    async for key, packed in read_issued(cluster, period):
+        charge = unpack(packed, MonthlyCharge)
+        if charge.entries:
+            standing[key] = Standing(charge.customer, charge.part, digest_of(packed))
+        else:
+            standing.pop(key, None)
+    return standing
+
+
+async def read_issued(cluster: Cluster, period: str) -> AsyncIterator[tuple[str, bytes]]:
+    """Each key and packed charge of the month. A later one with that key replaces it."""
+    prefix = ISSUED + period.encode()
+    async for record in cluster.records(cluster.topics.rate.changelog):
+        if record.key.startswith(prefix):
+            charge = unpack(record.value, _Issue).charge
+            yield record.key.removeprefix(ISSUED).decode(), pack(charge)
