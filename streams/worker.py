@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from aiokafka.admin import RecordsToDelete
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaError, ProducerFenced
 
 from rating.config import Config
 from rating.errors import EXIT_FAILED, EXIT_REFUSED, ConfigError, OperatingError
@@ -21,7 +21,7 @@ from streams.engine.app import App
 from streams.engine.feed import Feed
 from streams.engine.lane import COMMIT_SECONDS, Surroundings
 from streams.metrics import Metrics
-from streams.preflight import check_input
+from streams.preflight import InputCheck
 from streams.rocks import StoreError
 from streams.stages.rate import Rate
 from streams.stages.route import Route
@@ -70,7 +70,7 @@ class Worker:
             return "waiting for Kafka"
         if not self._app.serving:
             return "joining the group and recovering state"
-        if self._app.lanes and time.time() - self._app.feed.heard_at > _SILENT_SECONDS:
+        if time.time() - self._app.feed.heard_at > _SILENT_SECONDS:
             return "Kafka is not answering"
         return None
 
@@ -119,6 +119,8 @@ class Worker:
         if isinstance(error, StoreError):
             self._data_dir.condemn()
             log.error("stopping to rebuild from Kafka: %s", error)
+        elif isinstance(error, ProducerFenced):
+            log.error("stopping: another worker has taken over, or a transaction timed out")
         elif isinstance(error, TimeoutError):
             log.error("stopping: Kafka did not confirm a request in time")
         elif isinstance(error, KafkaError | OperatingError):
@@ -150,7 +152,8 @@ class Worker:
         ]
         tables = self._data_dir.open_tables([processor.stage.name for processor in work])
         await ensure_topics(cluster, settings.topics)
-        committed, lost = await check_input(cluster, accept_loss=settings.accept_lost_input)
+        input_check = InputCheck(cluster)
+        committed = await input_check.before_joining(accept_loss=settings.accept_lost_input)
         await store_config(cluster, self.configs.current.config)
         barrier_producer = new_producer(settings.connection)
         await barrier_producer.start()
@@ -161,7 +164,7 @@ class Worker:
             barrier_producer=barrier_producer,
             metrics=self.metrics,
             committed=committed,
-            resume_at=lost,
+            input_check=input_check,
             compute=self._compute,
         )
         return App(around, dict(zip(work, tables, strict=True)), settings.data_dir, self.fail)
@@ -185,7 +188,8 @@ class Worker:
                 continue
             if cause := app.crash_cause:
                 self.fail(cause)
-            await app.survey()
+            async with asyncio.timeout(_STUCK_SECONDS):
+                await app.survey()
             self.metrics.lag.clear()
             for lane in app.lanes.values():
                 for tp, offset in lane.offsets.items():
@@ -203,16 +207,19 @@ class Worker:
                 log.warning("not ready: %s", reason)
 
     async def _trim(self, app: App, cluster: Cluster) -> None:
-        """The internal topics never expire, so what has been committed is deleted here."""
+        """The internal topics never expire, so what has been committed is deleted here.
+
+        It is left for one round first, because an audit may have begun to read it.
+        """
         keeping = cluster.topics.keeping
         while True:
-            await asyncio.sleep(_TRIM_SECONDS)
             done = {
                 tp: RecordsToDelete(before_offset=offset)
                 for lane in app.lanes.values()
                 for tp, offset in lane.offsets.items()
                 if keeping[tp.topic] is Keeping.UNTIL_READ and offset
             }
+            await asyncio.sleep(_TRIM_SECONDS)
             try:
                 if done:
                     await cluster.admin.delete_records(done)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.errors import KafkaError, for_code
+from aiokafka.errors import KafkaError, OffsetOutOfRangeError, for_code
 from aiokafka.protocol.commit import OffsetFetchRequest
 
 from rating.errors import OperatingError
@@ -51,12 +51,14 @@ class Cluster:
 
     async def end_offsets(self, *topics: str) -> Offsets:
         """Past all that Kafka has accepted, transactions still open included."""
+        await self._look_up(topics)
         return dict(await self._probe.end_offsets(self.partitions_of(*topics)))
 
     async def stable_offsets(self, *topics: str) -> Offsets:
         """Up to the first transaction that is still open."""
-        async with self._reader([], committed=True) as consumer:
-            return dict(await consumer.end_offsets(self.partitions_of(*topics)))
+        partitions = self.partitions_of(*topics)
+        async with self._reader(partitions, committed=True) as consumer:
+            return dict(await consumer.end_offsets(partitions))
 
     async def decided_offsets(self, *topics: str) -> Offsets:
         """Past all that Kafka has accepted, once each transaction in it has ended either way."""
@@ -71,7 +73,12 @@ class Cluster:
             await asyncio.sleep(0.05)
 
     async def start_offsets(self, *topics: str) -> Offsets:
+        await self._look_up(topics)
         return dict(await self._probe.beginning_offsets(self.partitions_of(*topics)))
+
+    async def _look_up(self, topics: Collection[str]) -> None:
+        """aiokafka would learn of one topic at a time, and pause after each."""
+        await asyncio.gather(*map(self._probe._client.add_topic, topics))
 
     async def positions(self) -> Offsets:
         """How far the workers have committed. A partition that they never read is absent."""
@@ -115,7 +122,7 @@ class Cluster:
             loop = asyncio.get_running_loop()
             progressed = loop.time()
             while wanted:
-                chunks = [c for tp, at in wanted.items() if (c := take(consumer, tp, at))]
+                chunks = await self._take_chunks(consumer, wanted)
                 for chunk in chunks:
                     tp = TopicPartition(chunk.topic, chunk.partition)
                     wanted[tp] = chunk.end
@@ -133,6 +140,21 @@ class Cluster:
                     )
                 if not chunks:
                     await wait_for_data(consumer, 0.5)
+
+    async def _take_chunks(self, consumer: Any, wanted: Offsets) -> list[Chunk]:
+        """Where records are removed ahead of the reader, an empty chunk marks the new start."""
+        chunks = []
+        for tp, offset in wanted.items():
+            try:
+                chunk = take(consumer, tp, offset)
+            except OffsetOutOfRangeError:
+                start = (await self._probe.beginning_offsets([tp]))[tp]
+                if start <= offset:
+                    raise
+                chunk = Chunk(tp.topic, tp.partition, start, start, [])
+            if chunk:
+                chunks.append(chunk)
+        return chunks
 
     async def records(self, *topics: str) -> AsyncIterator[Any]:
         """All that these topics hold now. Each has `key`, `value`, `offset` and `timestamp`."""
@@ -153,13 +175,12 @@ class Cluster:
         consumer = AIOKafkaConsumer(
             **self.connection.client_options(),
             isolation_level="read_committed" if committed else "read_uncommitted",
-            auto_offset_reset="earliest",
+            auto_offset_reset="none",
             fetch_max_wait_ms=25,
         )
         try:
             await consumer.start()
-            if partitions:
-                consumer.assign(list(partitions))
+            consumer.assign(list(partitions))
             yield consumer
         finally:
             await stop_consumer(consumer)

@@ -5,7 +5,7 @@ import zlib
 from rating.config import Config, restore_config
 from rating.errors import ConfigError, OperatingError
 from topics.cluster import Cluster
-from topics.sending import BATCH_BYTES, new_producer, send_all, stop_producer
+from topics.sending import BATCH_BYTES, send_once
 from topics.stored import pack, unpack
 
 
@@ -25,12 +25,7 @@ def unpack_config(data: bytes) -> Config:
 
 async def store_config(cluster: Cluster, config: Config) -> None:
     record = (config.hash.encode(), pack_config(config))
-    producer = new_producer(cluster.connection)
-    try:
-        await producer.start()
-        await send_all(producer, {(cluster.topics.configurations, 0): [record]})
-    finally:
-        await stop_producer(producer)
+    await send_once(cluster.connection, {(cluster.topics.configurations, 0): [record]})
 
 
 async def fetch_config(cluster: Cluster, config_hash: str) -> Config:

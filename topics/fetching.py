@@ -12,6 +12,7 @@ from typing import Any, Protocol
 
 from aiokafka import TopicPartition
 from aiokafka.consumer.fetcher import FetchError
+from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
 
 MAX_CHUNK_RECORDS = 5000
 MAX_CHUNK_BYTES = 2 * 1024 * 1024
@@ -57,6 +58,7 @@ def take(consumer: Any, tp: TopicPartition, start: int) -> Chunk | None:
 
     unread = fetched._partition_records
     unread._consumer_record = _unwrapped
+    unread._contains_abort_marker = _is_abort_marker
     records: list[Record] = []
     size, full = 0, False
     for record in unread._records_iterator:
@@ -89,6 +91,12 @@ async def wait_for_data(consumer: Any, seconds: float) -> None:
 def wake(consumer: Any) -> None:
     for waiter in list(consumer._fetcher._fetch_waiters):
         consumer._fetcher._notify(waiter)
+
+
+def _is_abort_marker(batch: Any) -> bool:
+    """Compaction can leave a marker's batch empty. aiokafka would fail on it at every reading."""
+    marker = next(batch, None)
+    return marker is not None and ControlRecord.parse(marker.key) == ABORT_MARKER
 
 
 def _unwrapped(_: TopicPartition, record: Record) -> Record:

@@ -25,7 +25,6 @@ from topics.cluster import Cluster
 from topics.configurations import store_config
 from topics.messages import Correction, Corrections, Message
 from topics.sending import (
-    TRANSACTION_TIMEOUT_SECONDS,
     Outgoing,
     new_producer,
     packs,
@@ -42,6 +41,8 @@ _CLOSING = b"closing"
 _BEAT_SECONDS = 2
 _DEAD_SECONDS = 8
 _ITEMS_PER_COMMIT = 4000
+# A command that is killed in a transaction holds up live rating until Kafka aborts it.
+_TRANSACTION_SECONDS = 20
 
 
 class _Record(Struct):
@@ -57,7 +58,9 @@ class Run:
         self.config = config
         self._note = note
         self._record = _Record(self.id)
-        self._producer: Any = new_producer(cluster.connection, f"{cluster.topics.prefix}operator")
+        self._producer: Any = new_producer(
+            cluster.connection, f"{cluster.topics.prefix}operator", _TRANSACTION_SECONDS
+        )
         self._committing = asyncio.Lock()
         self._pending: defaultdict[int, list[Correction]] = defaultdict(list)
         self._pending_count = 0
@@ -108,7 +111,7 @@ class Run:
         await self._commit({(self.cluster.topics.runs, 0): last})
 
     async def _commit(self, sends: dict[tuple[str, int], list[Outgoing]]) -> None:
-        async with self._committing, asyncio.timeout(TRANSACTION_TIMEOUT_SECONDS):
+        async with self._committing, asyncio.timeout(_TRANSACTION_SECONDS):
             self._record.beats += 1
             sends.setdefault((self.cluster.topics.runs, 0), []).append(
                 (_CURRENT, pack(self._record))

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaProducer
+from aiokafka.errors import MessageSizeTooLargeError
 
+from rating.errors import OperatingError
 from topics.connection import Connection
 from topics.stored import pack
 
@@ -24,13 +26,17 @@ _PACK_BYTES = 400_000
 _PACK_ITEMS = 1000
 
 
-def new_producer(connection: Connection, transactional_id: str | None = None) -> Any:
+def new_producer(
+    connection: Connection,
+    transactional_id: str | None = None,
+    transaction_seconds: int = TRANSACTION_TIMEOUT_SECONDS,
+) -> Any:
     """Starting one that has an id fences every earlier producer with that id."""
     return AIOKafkaProducer(
         **connection.client_options(),
         enable_idempotence=True,
         transactional_id=transactional_id,
-        transaction_timeout_ms=TRANSACTION_TIMEOUT_SECONDS * 1000,
+        transaction_timeout_ms=transaction_seconds * 1000,
         compression_type="zstd",  # aiokafka fixes lz4 at level 9, which takes five times as long
         max_batch_size=BATCH_BYTES,
         retry_backoff_ms=50,
@@ -53,11 +59,28 @@ async def send_all(producer: Any, sends: Sends) -> dict[tuple[str, int], int]:
     return dict(zip(targets, offsets, strict=True))
 
 
+async def send_once(connection: Connection, sends: Sends) -> None:
+    """On a producer of its own, outside any transaction."""
+    producer = new_producer(connection)
+    try:
+        await producer.start()
+        await send_all(producer, sends)
+    finally:
+        await stop_producer(producer)
+
+
 async def _send(producer: Any, topic: str, partition: int, records: Sequence[Outgoing]) -> int:
     last_offset = -1
     for batch in _batches(producer, records):
-        confirmed = await (await producer.send_batch(batch, topic, partition=partition))
+        try:
+            confirmed = await (await producer.send_batch(batch, topic, partition=partition))
+        except MessageSizeTooLargeError as error:
+            raise OperatingError(
+                f"{topic} refused a batch as too large. Raise its max.message.bytes to {2**20}."
+            ) from error
         last_offset = confirmed.offset + batch.record_count() - 1
+        # After 2**31 records Kafka counts on from 0, and aiokafka from below it.
+        producer._txn_manager._sequence_numbers[topic, partition] %= 2**31
     return last_offset
 
 

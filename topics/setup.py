@@ -37,6 +37,7 @@ async def ensure_topics(cluster: Cluster, settings: TopicSettings) -> None:
     keeping = cluster.topics.keeping
     counts = await cluster.partition_counts()
     partitions = _one_partition_count(counts, settings.partitions)
+    await _check_settings(cluster, list(counts), settings)
     if missing := [name for name in keeping if name not in counts]:
         await _create(cluster, missing, partitions, settings)
         for _ in range(_APPEAR_SECONDS * 10):
@@ -46,7 +47,6 @@ async def ensure_topics(cluster: Cluster, settings: TopicSettings) -> None:
         else:
             raise OperatingError(f"the new topics did not appear in {_APPEAR_SECONDS} seconds")
     cluster.partitions = _one_partition_count(counts, settings.partitions)
-    await _check_settings(cluster, [name for name in keeping if name not in missing], settings)
 
 
 def _one_partition_count(counts: dict[str, int], asked: int | None) -> int:

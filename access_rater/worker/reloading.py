@@ -27,7 +27,7 @@ class CompanyFile:
     def first(self, *, restarted: bool) -> Config:
         """A restart does not let a broken file in: the last good one goes on."""
         try:
-            config = load(self._path)
+            config = self._load()
         except ConfigError:
             if not restarted or not self._last_good.exists():
                 raise
@@ -49,7 +49,7 @@ class CompanyFile:
                 worker.metrics.config_refused.set(0)
                 continue
             try:
-                config = await asyncio.to_thread(load, self._path)
+                config = await asyncio.to_thread(self._load)
                 if config.hash == seen:
                     await self._adopt(config, worker)
                 seen = config.hash
@@ -71,6 +71,11 @@ class CompanyFile:
         self._remember(config)
         worker.metrics.reloads.labels("accepted").inc()
         log.info("configuration %s is in effect", config.hash)
+
+    def _load(self) -> Config:
+        config = load(self._path)
+        pack_config(config)  # refuses one that is too large to store
+        return config
 
     def _unchanged(self, config: Config) -> bool:
         try:

@@ -66,7 +66,7 @@ class _Child:
             self._delay = min(2 * self._delay, _LONGEST_DELAY_SECONDS)
         elif now >= self._restart_at:
             self._restart_at = None
-            # Consent to a loss covers what was lost before the start, and nothing later.
+            # The first process put the consent to a loss in Kafka. It covers no later loss.
             restarts = self._plan.restarts + 1
             self._plan = replace(self._plan, restarts=restarts, accept_lost_input=False)
             self._start()

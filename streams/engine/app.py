@@ -54,6 +54,8 @@ class App(faust.App):  # type: ignore[misc]
         self.serving = False  # every partition owned has been recovered, and is being read
         self._around = around
         self._stages: dict[str, tuple[Processor, Any]] = {}
+        self._changing = asyncio.Lock()  # lanes are being opened, started or closed
+        self._recovering = False
         self._leaving = False
         super().__init__(
             around.topics.group,
@@ -97,44 +99,57 @@ class App(faust.App):  # type: ignore[misc]
 
     async def open_lanes(self, assigned: set[TP]) -> None:
         await self.close_lanes()
-        if self._leaving:
-            return
-        for tp in assigned:
-            if tp.topic in self._stages:
-                processor, table = self._stages[tp.topic]
-                state = table.data.state(tp.partition)
-                self.lanes[tp] = Lane(self._around, processor, state, tp.partition)
-        lanes = list(self.lanes.values())
+        async with self._changing:
+            if self._leaving:
+                return
+            for tp in assigned:
+                if tp.topic in self._stages:
+                    processor, table = self._stages[tp.topic]
+                    state = table.data.partition_state(tp.partition)
+                    self.lanes[tp] = Lane(self._around, processor, state, tp.partition)
+            try:
+                await self._open(assigned)
+            except Exception as error:
+                self.fail(error)
+
+    async def _open(self, assigned: set[TP]) -> None:
         owned = {
             TP(topic, tp.partition)
             for tp, lane in self.lanes.items()
             for topic in lane.stage.sources
         }
-        try:
-            assert owned | self.lanes.keys() == assigned, "a stage and its table must stay together"
-            async with asyncio.timeout(COMMIT_SECONDS):
-                await asyncio.gather(*(lane.open() for lane in lanes))
-        except Exception as error:
-            self.fail(error)
-        for lane in lanes:
+        assert owned | self.lanes.keys() == assigned, "a stage and its table must stay together"
+        async with asyncio.timeout(COMMIT_SECONDS):
+            await self._around.input_check.note_starts()
+            await asyncio.gather(*(lane.open() for lane in self.lanes.values()))
+            await self._around.input_check.note_ends()
+        for lane in self.lanes.values():
             lane.ask_for_changelog()
+        self._recovering = True
 
     def start_lanes(self) -> None:
+        self._starting = asyncio.ensure_future(self._start_if_recovered())
+
+    async def _start_if_recovered(self) -> None:
         """Faust can call a recovery complete that a new rebalance cut short, so it is checked."""
-        if self.serving or self._leaving or not all(lane.recovered for lane in self.lanes.values()):
-            return
-        try:
-            for lane in self.lanes.values():
-                lane.start()
-        except Exception as error:
-            self.fail(error)
-        self.serving = True
-        log.info("rating partitions %s", sorted({tp.partition for tp in self.lanes}))
+        async with self._changing:
+            lanes = list(self.lanes.values())
+            if not self._recovering or not all(lane.recovered for lane in lanes):
+                return
+            try:
+                positions = {tp: at for lane in lanes for tp, at in lane.last_position().items()}
+                offsets = self._around.input_check.resume_at(positions)
+                await asyncio.gather(*(lane.start(offsets) for lane in lanes))
+            except Exception as error:
+                self.fail(error)
+            self._recovering, self.serving = False, True
+            log.info("rating partitions %s", sorted({tp.partition for tp in self.lanes}))
 
     async def close_lanes(self) -> None:
-        self.serving = False
-        await asyncio.gather(*(lane.close() for lane in self.lanes.values()))
-        self.lanes = {}
+        async with self._changing:
+            self._recovering = self.serving = False
+            await asyncio.gather(*(lane.close() for lane in self.lanes.values()))
+            self.lanes = {}
 
     async def _on_partitions_revoked(self, revoked: set[TP]) -> None:
         await self.close_lanes()

@@ -119,6 +119,8 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
             states = {tp: assignment.state_value(tp) for tp in assignment.tps}
             feed.ends = {tp: state.highwater for tp, state in states.items() if state.highwater}
             answered = [state.timestamp / 1000 for state in states.values() if state.timestamp]
+            if not states and self._consumer._coordinator.coordinator_id is not None:
+                answered.append(time.time())  # a spare worker has only its heartbeats to go by
             feed.heard_at = max([feed.heard_at, *answered])
 
     async def leave(self) -> None:

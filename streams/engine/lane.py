@@ -12,6 +12,7 @@ from aiokafka import TopicPartition
 from rating.errors import ConfigError
 from streams.engine.feed import Feed
 from streams.metrics import Metrics
+from streams.preflight import InputCheck
 from streams.rocks import StoreError
 from streams.state import BARRIER, POSITION, Position, State
 from streams.step import Processor, Step
@@ -36,7 +37,7 @@ class Surroundings:
     barrier_producer: Any
     metrics: Metrics
     committed: Offsets  # the group's offsets when the worker started
-    resume_at: Offsets  # past input whose loss the operator has accepted
+    input_check: InputCheck
     compute: Callable[[Callable[[], Step]], Awaitable[Step]]  # retries with what a step lacked
 
 
@@ -50,6 +51,7 @@ class Lane:
         self._work = work
         self._state = state
         self._partition = partition
+        self._sources = [TopicPartition(topic, partition) for topic in work.stage.sources]
         self._producer = new_producer(
             around.feed.connection, f"{around.topics.prefix}{work.stage.name}-{partition}"
         )
@@ -101,21 +103,24 @@ class Lane:
     def recovered(self) -> bool:
         return self.recovered_to > self._barrier
 
-    def start(self) -> None:
-        """Begins to read where the table says that the last commit ended."""
-        sources = [TopicPartition(topic, self._partition) for topic in self.stage.sources]
+    def last_position(self) -> Offsets:
+        """Where the recovered table says that the last commit ended."""
         position = self._state.position
-        if position is None and any(tp in self._around.committed for tp in sources):
+        if position is None and any(self._around.committed.get(tp) for tp in self._sources):
             raise ConfigError(
                 f"{self.changelog.topic}[{self._partition}] is empty although its input has been "
                 "rated, so going on would bill it twice. Restore the topic, or use a new --prefix."
             )
         position = position or Position(uuid.uuid4().hex, {})
         self._lineage = position.lineage
-        self.offsets = {
-            tp: max(position.offsets.get(tp.topic, 0), self._around.resume_at.get(tp, 0))
-            for tp in sources
-        }
+        return {tp: position.offsets.get(tp.topic, 0) for tp in self._sources}
+
+    async def start(self, resume_at: Offsets) -> None:
+        """Commits first: commands wait on the group's offsets, which Kafka may have forgotten."""
+        offsets = {tp: resume_at[tp] for tp in self._sources}
+        async with asyncio.timeout(COMMIT_SECONDS):
+            await self._commit(self._new_step(), offsets)
+        self.offsets = offsets
         self._ask_for_batch()
 
     async def process(self, chunks: Sequence[Chunk]) -> None:
@@ -170,8 +175,11 @@ class Lane:
         async with self._busy:
             await stop_producer(self._producer)
 
+    def _new_step(self) -> Step:
+        return Step(self._state, self._partition, self._around.partitions)
+
     def _step(self, chunks: Sequence[Chunk]) -> Step:
-        step = Step(self._state, self._partition, self._around.partitions)
+        step = self._new_step()
         self._work.process(chunks, step)
         return step
 

@@ -19,7 +19,7 @@ class RocksStore(Store):  # type: ignore[misc]
     logger = FAUST_LOG
     rocks: Rocks
 
-    def state(self, partition: int) -> State:
+    def partition_state(self, partition: int) -> State:
         return State(self.rocks, partition)
 
     def persisted_offset(self, tp: TP) -> int:
