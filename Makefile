@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all install demo test lint lock
+.PHONY: all faults install demo test lint lock
 
 all: lint test
 
@@ -22,6 +22,11 @@ demo: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest
+
+faults: SEED ?= 1
+faults: EVENTS ?= 1000000
+faults: $(INSTALLED)
+	FAULTS_SEED=$(SEED) FAULTS_EVENTS=$(EVENTS) $(BIN)/pytest tests/faults -v --timeout 3600
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

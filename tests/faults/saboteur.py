@@ -1,0 +1,119 @@
+"""`access-rater` with traps wired in, shorter waits, and any protection switched off on request."""
+
+import asyncio
+import os
+import sys
+from contextvars import ContextVar
+
+from aiokafka import AIOKafkaProducer
+
+from access_rater import cli
+from access_rater.worker import supervisor
+from tests.faults.traps import waiting_trap
+from topics import runs
+
+COMMAND = [sys.executable, "-m", "tests.faults.saboteur"]
+UNPROTECTED_VARIABLE = "FAULTS_UNPROTECTED"
+
+_trap = ContextVar("trap", default=None)
+
+
+def reach(step):
+    if (trap := _trap.get()) and trap.step == step:
+        trap.spring()
+
+
+def look_for_trap(stage, sends):
+    """Only a transaction that has results to lose can meet one."""
+    trap = waiting_trap(stage)
+    values = (
+        record[1] or b""
+        for (topic, _), records in sends.items()
+        if not topic.endswith(("changelog", "status", "runs"))
+        for record in records
+    )
+    _trap.set(trap if trap and any(trap.containing.encode() in v for v in values) else None)
+
+
+def surround(owner, name, before=None, after=None):
+    original = getattr(owner, name)
+
+    async def surrounded(self, *arguments, **options):
+        if before:
+            before(self, *arguments)
+        result = await original(self, *arguments, **options)
+        if after:
+            after(self, *arguments)
+        return result
+
+    setattr(owner, name, surrounded)
+
+
+def wire_producer():
+    send_batch, commit = AIOKafkaProducer.send_batch, AIOKafkaProducer.commit_transaction
+    one_at_a_time = asyncio.Lock()
+
+    async def sending(producer, *arguments, **options):
+        if not (trap := _trap.get()) or trap.step != "partly-sent":
+            return await send_batch(producer, *arguments, **options)
+        async with one_at_a_time:
+            await (confirmation := await send_batch(producer, *arguments, **options))
+            reach("partly-sent")
+        return confirmation
+
+    async def committing(producer):
+        reach("offsets-sent")
+        answer = asyncio.ensure_future(commit(producer))
+        if _trap.get():
+            await asyncio.wait([answer], timeout=0.001)  # about when the request is on the wire
+            reach("committing")
+        await answer
+        reach("committed")
+
+    AIOKafkaProducer.send_batch, AIOKafkaProducer.commit_transaction = sending, committing
+    surround(AIOKafkaProducer, "begin_transaction", after=lambda *_: reach("begun"))
+    surround(AIOKafkaProducer, "send_offsets_to_transaction", before=lambda *_: reach("sent"))
+
+
+def run_worker_process():
+    from access_rater.worker import process
+    from streams import worker
+    from streams.engine import feed, lane
+    from tests.faults import unprotected
+
+    feed.SESSION_SECONDS = 2
+    worker._TRIM_SECONDS = 4
+    worker._SILENT_SECONDS = 2
+    lane.COMMIT_SECONDS = 120  # so that a paused worker meets the fence, not its own deadline
+    recover = lane.Lane.recover
+
+    def recovering(self, chunk):
+        recover(self, chunk)
+        if (trap := waiting_trap(self.stage.name)) and trap.step == "recovering":
+            trap.spring()
+
+    lane.Lane.recover = recovering
+    surround(AIOKafkaProducer, "start", after=lambda _: reach("fenced"))
+    surround(lane.Lane, "open", before=lambda self: _trap.set(waiting_trap(self.stage.name)))
+    surround(
+        lane.Lane,
+        "_commit",
+        before=lambda self, step, _: look_for_trap(self.stage.name, step.sends),
+        after=lambda *_: reach("applied"),
+    )
+    if protection := os.environ.get(UNPROTECTED_VARIABLE):
+        getattr(unprotected, f"without_{protection}")()
+    process.main()
+
+
+def run_command():
+    supervisor.PROCESS_COMMAND = COMMAND
+    supervisor._LONGEST_DELAY_SECONDS = supervisor._FIRST_DELAY_SECONDS = 0.1
+    runs._DEAD_SECONDS = 0
+    surround(runs.Run, "_commit", before=lambda _, sends: look_for_trap("command", sends))
+    cli.main()
+
+
+if __name__ == "__main__":
+    wire_producer()
+    run_command() if sys.argv[1:] else run_worker_process()
