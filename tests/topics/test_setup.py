@@ -1,0 +1,84 @@
+import pytest
+
+from rating.errors import ConfigError
+from tests.support.admin import Admin
+from topics.cluster import open_cluster
+from topics.connection import Connection
+from topics.setup import TopicSettings, ensure_topics
+
+
+@pytest.fixture
+def admin(deployment):
+    return Admin(deployment)
+
+
+@pytest.fixture
+def ensure(broker, prefix):
+    async def ensure(**settings):
+        async with open_cluster(Connection(broker), prefix, deployed=False) as cluster:
+            await ensure_topics(cluster, TopicSettings(**settings))
+
+    return ensure
+
+
+async def test_by_default_there_are_six_partitions_and_nothing_expires(ensure, admin, caplog):
+    await ensure()
+    await ensure()
+    assert not caplog.records
+    topics = admin.partitions()
+    assert {len(partitions) for partitions in topics.values()} == {6}
+    for settings in map(admin.settings, topics):
+        kept = settings["retention.ms"] == settings["retention.bytes"] == "-1"
+        assert kept or settings["cleanup.policy"] == "compact"
+
+
+async def test_retention_is_set_on_history_and_on_nothing_else(ensure, admin):
+    await ensure(partitions=1, retention_days=400)
+    expiring = {t for t in admin.partitions() if admin.settings(t)["retention.ms"] == "34560000000"}
+    inputs = {"cdr", "lnp-query", "toll-free-query", "line", "service"}
+    assert expiring == inputs | {"rated-usage", "skipped"}
+
+
+async def test_a_topic_that_a_sender_made_sets_the_count_and_its_retention_is_warned_of(
+    ensure, admin, caplog
+):
+    admin.create("cdr", 1, {"retention.ms": "604800000"})
+    await ensure()
+    assert {len(partitions) for partitions in admin.partitions().values()} == {1}
+    assert "cdr --add-config retention.ms=-1" in caplog.text
+
+
+async def test_partition_counts_that_differ_are_refused(ensure, admin):
+    for topic, count in (("cdr", 1), ("line", 1), ("service", 2)):
+        admin.create(topic, count)
+    with pytest.raises(
+        ConfigError, match=r"service has 2, and the other topics have 1.*Outgrowing"
+    ):
+        await ensure()
+
+
+async def test_another_count_than_the_deployments_is_refused(ensure, admin):
+    admin.create("cdr", 1)
+    with pytest.raises(ConfigError, match="--partitions is 3, but the existing topics have 1"):
+        await ensure(partitions=3)
+
+
+async def test_more_copies_than_brokers_are_refused(ensure):
+    with pytest.raises(ConfigError, match="--replication is 30"):
+        await ensure(replication=30)
+
+
+@pytest.mark.parametrize(
+    ("topic", "wrong", "right"),
+    [
+        ("rated-usage", "compact", "delete"),
+        ("internal.rate-changelog", "compact,delete", "compact"),
+    ],
+)
+async def test_a_wrong_cleanup_policy_is_refused_before_anything_is_made(
+    ensure, admin, topic, wrong, right
+):
+    admin.create(topic, 1, {"cleanup.policy": wrong})
+    with pytest.raises(ConfigError, match=f"{topic} --add-config cleanup.policy={right}"):
+        await ensure()
+    assert list(admin.partitions()) == [topic]
