@@ -202,7 +202,9 @@ async def open_cluster(
             await cluster.find_topics()
         yield cluster
     except KafkaError as error:
-        raise OperatingError(f"Kafka at {connection.servers} failed: {error!r}") from error
+        denied = "AuthorizationFailed" in type(error).__name__
+        advice = ". This user lacks an ACL (docs/operating.md, 'ACLs')." if denied else ""
+        raise OperatingError(f"Kafka at {connection.servers} failed: {error!r}{advice}") from error
     finally:
         await stop_consumer(probe)
         await admin.close()

@@ -114,6 +114,8 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
     async def survey(self) -> None:
         """Notes each partition's end, and when a broker last answered."""
         feed: Feed = self.app.feed
+        if self._consumer._coordinator is not None:
+            self._consumer._coordinator.check_errors()  # a refusal to join reaches no fetch
         subscription = self._consumer._subscription.subscription
         if subscription and (assignment := subscription.assignment):
             states = {tp: assignment.state_value(tp) for tp in assignment.tps}

@@ -108,7 +108,7 @@ def test_state_is_recovered_from_changelogs_that_kafka_has_compacted(trial):
 
 
 def test_a_marker_that_compaction_has_emptied_is_stepped_over(trial, monkeypatch):
-    """Kafka keeps a fenced producer's last batch with nothing in it, and aiokafka raises on that."""
+    """Kafka keeps a fenced producer's last batch with nothing in it. aiokafka raises on that."""
     deployment = trial.deployment
     topic = deployment.prefix + "internal.resolved"
     trial.admin.alter("internal.resolved", EAGER_COMPACTION)

@@ -113,7 +113,8 @@ class Deployment:
         self.config.write_text(COMPANY)
         self.workers = []
         self.kafka_arguments = [*(arguments or ["--broker", broker]), "--prefix", prefix]
-        self.environment = os.environ | (environment or {})
+        # Compiling Faust afresh for every process would take most of a test's time.
+        self.environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | (environment or {})
 
     def __enter__(self):
         return self

@@ -92,6 +92,7 @@ async def test_a_table_cannot_be_written_outside_a_transaction(built):
 
 
 async def test_a_crash_inside_faust_is_seen(built):
+    built.consumer._thread.thread_loop.close()  # made with the consumer, and never run here
     assert built.crash_cause is None
     built.tables.recovery.crash_reason = crash = RuntimeError()
     assert built.crash_cause is crash
