@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import count as counting
+from itertools import product
 from typing import Any
 
 import orjson
@@ -41,7 +42,7 @@ class Subscribers:
 
     def __init__(self, config: Config, seed: int, period: str) -> None:
         self._month = month = Month(period, config.company.timezone)
-        self._start = month.start.astimezone(UTC)
+        self._start = month.start
         self._seconds = int((min(month.end, datetime.now(UTC)) - self._start).total_seconds())
         if self._seconds <= 0:
             raise ConfigError(f"{period} has not begun")
@@ -49,7 +50,7 @@ class Subscribers:
         self._name = f"{period}-{seed}"
         self._ids = counting(1)
         self._carriers = [customer.id for customer in config.company.customers.values()]
-        places = ((t, list(_priced_places(t, config, month))) for t in config.tariffs.values())
+        places = ((t, _priced_places(t, config, month)) for t in config.tariffs.values())
         self._markets = [(tariff, priced) for tariff, priced in places if priced]
         if not self._markets:
             raise ConfigError(f"no tariff has every rate for lines in {period}")
@@ -60,16 +61,13 @@ class Subscribers:
         sorts, weights = list(_ACCOUNTS), list(_ACCOUNTS.values())
         while made < count:
             tariff, places = chance.choice(self._markets)
-            place = {
-                name: value for name, value in chance.choice(places)._asdict().items() if value
-            }
-            account = f"A{self._name.replace('-', '')}-{made + 1:07d}"
-            terms = {"tariff": tariff.name, "location": f"{made + 1} Example Street", **place}
+            place = {k: v for k, v in chance.choice(places)._asdict().items() if v}
+            account = f"A-{self._name}-{made + 1}"
+            terms = {"tariff": tariff.name, "location": f"premises of {account}", **place}
             for kind in chance.choices(sorts, weights)[0][: count - made]:
                 made += 1
-                for event in self._life(
-                    {"account": account, "line": f"L{made}"}, kind, terms, tariff
-                ):
+                line = {"account": account, "line": f"L{made}"}
+                for event in self._life(line, kind, terms, tariff):
                     event["id"] = f"{self._name}-line-{next(self._ids)}"
                     yield orjson.dumps(event, option=orjson.OPT_UTC_Z)
 
@@ -120,33 +118,22 @@ class Subscribers:
         return timedelta(seconds=self._random.randrange(self._seconds))
 
 
-def _priced_places(tariff: Tariff, config: Config, month: Month) -> Iterator[Place]:
+def _priced_places(tariff: Tariff, config: Config, month: Month) -> list[Place]:
+    """Charges one line of each kind at each place that the tariff names, to see what it lacks."""
     cells = [c for e in tariff.schedule.monthly.values() for cs in e.rates.values() for c in cs]
-    places = {
-        Place(c.territory, state, c.region): None for c in cells for state in sorted(c.states or ())
-    }
-    kinds = [kind for lines in _ACCOUNTS for kind in lines[:1]] + ["did"]
-    trial = History(
-        Fact(
-            LineEvent(
-                id="",
-                at=month.start,
-                account=f"{n}/{m}",
-                line="",
-                action="connect",
-                kind=kind,
-                tariff=tariff.name,
-                **place._asdict(),
-            ),
-            "",
-            [],
+    named = [Place(c.territory, state, c.region) for c in cells for state in sorted(c.states or ())]
+    places = {str(n): place for n, place in enumerate(dict.fromkeys(named or [Place()]))}
+    trial = History()
+    for (name, place), kind in product(places.items(), {k for lines in _ACCOUNTS for k in lines}):
+        terms = {"kind": kind, "tariff": tariff.name, **place._asdict()}
+        event = LineEvent(
+            id="", at=month.start, account=f"/{kind}/{name}", line=name, action="connect", **terms
         )
-        for n, place in enumerate(places or [Place()])
-        for m, kind in enumerate(kinds)
-    )
-    results = month_charges(trial, month.period, config, {})
-    short = {int(found.customer.split("/")[0]) for found in results if isinstance(found, Gap)}
-    return (place for n, place in enumerate(places or [Place()]) if cells and n not in short)
+        trial.add(Fact(event, event.account, []))
+    for found in month_charges(trial, month.period, config, {}):
+        if isinstance(found, Gap):
+            places.pop(found.customer.rpartition("/")[2], None)
+    return list(places.values()) if cells else []
 
 
 def month_of_lines(

@@ -15,8 +15,8 @@ from rating.batch import Batch
 from rating.config import Config
 from rating.end_user.charges import Gap, Issue, record_of
 from rating.end_user.days import Month
-from rating.end_user.follow_ups import minutes_billed
 from rating.end_user.history import TYPES, History, fact_of
+from rating.end_user.minutes import minutes_billed
 from rating.end_user.month import month_charges
 from rating.inputs import Received
 from rating.outcomes import Rated
@@ -61,7 +61,7 @@ def _rate(
     periods: Sequence[str],
 ) -> tuple[Counter[str], list[TotalLine]]:
     counts: Counter[str] = Counter()
-    totals, history = Totals(), History()
+    totals, history, has_lines = Totals(), History(), False
     with (
         (folder / "rated.jsonl").open("wb") as rated,
         (folder / "skipped.jsonl").open("wb") as skipped,
@@ -76,13 +76,15 @@ def _rate(
             skipped.write(_encode_lines(batch.skipped))
             suspense.write(_encode_lines(batch.suspended))
             counts.update(batch.counts())
-            for fact in filter(None, [fact_of(r) for r in batch.rated if r.type in TYPES]):
-                history.add(fact)
+            for record in [r for r in batch.rated if r.type in TYPES]:
+                has_lines = True
+                if periods and (fact := fact_of(record)):
+                    history.add(fact)
         if periods:
             for record in _monthly_charges(folder, history, periods, rater.config, totals.lines()):
                 totals.add(sum_shares([record]))
                 rated.write(_encode_lines([record]))
-        elif history:
+        elif has_lines:
             click.echo("No month's line charges or FUSF were worked out: give --period.", err=True)
     lines = totals.lines()
     (folder / "totals.jsonl").write_bytes(_encode_lines(lines))

@@ -14,6 +14,7 @@ import click
 from access_rater.configuration import load
 from access_rater.line_traffic import month_of_lines
 from access_rater.local_kafka import LocalKafka
+from access_rater.logs import start_logging
 from benchmarks.harness import MB, PERIOD, Bench, start
 
 
@@ -47,6 +48,8 @@ def _cost(cpu_seconds: float, peak_mb: float) -> str:
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.option("--lines", default=1_000_000, help="How many are in service.")
 def main(lines: int) -> None:
+    start_logging()
+
     async def show(bench: Bench) -> None:
         async for what, figure in measure(bench, lines):
             click.echo(f"{what:<10} {figure}")

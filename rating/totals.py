@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -12,6 +13,7 @@ from rating.outcomes import VERSION, Jurisdiction, Rated, Rounding
 UNITS_PER_BILLED = {"ms": 60_000, "query": 1, "day": 30, "each": 1, "dollar": 1, "minute": 1}
 _DEFAULT_ROUNDING = Rounding()
 _UNROUNDED_PLACES = 6
+_MAX_REMEMBERED = 4096  # most subscribers' lines have the same few figures
 
 
 class Sum(Struct, array_like=True, gc=False):
@@ -29,7 +31,7 @@ class Sum(Struct, array_like=True, gc=False):
     @property
     def name(self) -> tuple[str, str, str]:
         """What tells it from the other lines of its sheet. Rates compare as numbers."""
-        rate = "" if self.rate is None else shortest(Decimal(self.rate))
+        rate = _one_spelling(self.rate)
         return self.element, self.jurisdiction, rate
 
 
@@ -58,8 +60,13 @@ class TotalLine(Struct, kw_only=True, gc=False):
 
     @property
     def name(self) -> tuple[str, str, str, str, str, str]:
-        rate = "" if self.rate is None else shortest(Decimal(self.rate))
+        rate = _one_spelling(self.rate)
         return self.customer, self.period, self.office or "", self.element, self.jurisdiction, rate
+
+
+@lru_cache(_MAX_REMEMBERED)
+def _one_spelling(rate: str | None) -> str:
+    return "" if rate is None else shortest(Decimal(rate))
 
 
 def sum_shares(records: Iterable[Rated]) -> list[Sheet]:
@@ -100,17 +107,23 @@ def add(sheet: Sheet, more: Iterable[Sum]) -> list[Sum]:
 
 def billable(line: Sum) -> tuple[Decimal, Decimal | None]:
     """A line's quantity and amount: made whole once, priced, then rounded to the cent."""
-    rounding = line.rounding or _DEFAULT_ROUNDING
-    units, per = line.exact.as_integer_ratio()
-    per *= UNITS_PER_BILLED[line.unit]
+    return _billable(line.exact, line.unit, line.rate, line.rounding or _DEFAULT_ROUNDING)
+
+
+@lru_cache(_MAX_REMEMBERED)
+def _billable(
+    exact: Decimal, unit: str, rate: str | None, rounding: Rounding
+) -> tuple[Decimal, Decimal | None]:
+    units, per = exact.as_integer_ratio()
+    per *= UNITS_PER_BILLED[unit]
     if rounding.quantity == "none":
         quantity = rounded_ratio(units, per, _UNROUNDED_PLACES, "half-up")
     else:
         quantity = rounded_ratio(units, per, 0, rounding.quantity)
         units, per = int(quantity), 1
-    if line.rate is None:
+    if rate is None:
         return quantity, None
-    dollars, per_rate = Decimal(line.rate).as_integer_ratio()
+    dollars, per_rate = Decimal(rate).as_integer_ratio()
     return quantity, rounded_ratio(units * dollars, per * per_rate, CENTS, rounding.amount)
 
 

@@ -1,51 +1,66 @@
-"""Works out which monthly charges must change, in the command's process, and orders the changes.
+"""Works out which monthly charges must change, in the command's own process.
 
 Planning changes nothing. The workers apply each order once, however often it is given.
 """
 
 import asyncio
-from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 
-from msgspec import structs
 from xxhash import xxh3_64_intdigest
 
 from access_rater.billing.gaps import Gaps
-from access_rater.billing.line_tables import digest_of, read_history, read_issued, read_standing
+from access_rater.billing.line_tables import digest_of, read_history, read_standing
+from access_rater.billing.month_plan import MonthPlan
 from access_rater.progress import progress
 from rating.calendar import add_months, days_of, period_of
 from rating.config import Config
-from rating.end_user.charges import Gap, MonthlyCharge, sheet_of
+from rating.end_user.charges import Gap, MonthlyCharge
 from rating.end_user.days import Month
-from rating.end_user.follow_ups import Minutes, carriers_with_minimums, minutes_billed
 from rating.end_user.history import Fact, History
+from rating.end_user.minutes import Minutes, carriers_with_minimums, minutes_billed
 from rating.end_user.month import month_charges
 from rating.totals import Sheet, Totals, sheet_of_line
 from topics.cluster import Cluster
 from topics.configurations import fetch_config
-from topics.messages import Charges, MonthTerms
-from topics.ownership import LINES_PARTITION, customer_partition
+from topics.messages import MonthTerms
 from topics.results import encode
 from topics.runs import Run
 from topics.statements import read_manifests
-from topics.stored import pack, unpack
+from topics.stored import pack
 from topics.totals import read_totals
 
 _CHARGES_PER_TURN = 2000
-_BYTES_PER_ORDER = 300_000
-_ORDERS_PER_COMMIT = 8
 
 
-@dataclass
-class MonthPlan:
-    terms: MonthTerms
-    issued_before: bool
-    # Packed charges, by the configuration that priced them and the partition that owns them.
-    changes: defaultdict[tuple[str, int], list[bytes]] = field(
-        default_factory=lambda: defaultdict(list)
-    )
+@dataclass(frozen=True)
+class _Known:
+    """All but the configuration that monthly charges depend on."""
+
+    history: History
+    terms: Mapping[str, MonthTerms]  # of the months that have been charged
+    minutes: Minutes
+    first_close: str
+
+    def digest(self, period: str) -> int:
+        usage = sorted((*of, int(n)) for of, n in self.minutes.items() if of[1] <= period and n)
+        return self.history.digest(period) ^ xxh3_64_intdigest(encode(usage))
+
+    def charges_lines(self, period: str, config: Config) -> bool:
+        """Lines that were connected years ago were billed for those years by something else."""
+        return period >= (config.end_user.first_month or self.first_close)
+
+    def is_due(self, period: str, config: Config) -> bool:
+        return (
+            period in self.terms
+            or self.charges_lines(period, config)
+            or self.history.has_services(Month(period, config.company.timezone))
+        )
+
+    def charges(self, period: str, config: Config) -> Iterator[MonthlyCharge | Gap]:
+        for_lines = self.charges_lines(period, config)
+        return month_charges(self.history, period, config, self.minutes, for_lines=for_lines)
 
 
 class Charging:
@@ -55,29 +70,24 @@ class Charging:
         self.unaccepted = False
         self.still_short: dict[str, int] = {}  # closed months' gaps that were not looked at again
         self._cluster, self._config, self._gaps = cluster, config, gaps
-        self._configs = {config.hash: config}
         self._plans: list[MonthPlan] = []
 
     async def plan_close(self, period: str) -> None:
         """Open months under today's configuration; closed ones under their own, if they changed."""
-        history, known = await read_history(self._cluster, {})
-        if not history and not known:
+        history, charged = await read_history(self._cluster, {})
+        if not history and not charged:
             return
         closed = await read_manifests(self._cluster)
-        minutes = await self._minutes(history, ())
-        for month in _months(min([history.first_period or period, *known]), period):
-            old, digest = known.get(month), _digest(history, minutes, month)
-            is_closed = month <= max(closed, default="")
-            if old and is_closed and old.digest == digest:
-                if old.gaps:
-                    self.still_short[month] = old.gaps
-                continue
-            kept = old if old and is_closed else MonthTerms(month, self._config.hash)
-            first_close = min([period, *closed])
-            has_services = history.has_services(Month(month, self._config.company.timezone))
-            if old or has_services or self._for_lines(month, self._config, first_close):
-                terms = await self._plan(kept, old is not None, history, minutes, first_close)
-                self.unaccepted |= bool(terms.gaps) and terms.gaps_digest != kept.gaps_digest
+        known = _Known(history, charged, await self._minutes(history, ()), min([period, *closed]))
+        for month in _months(min([history.first_period or period, *charged]), period):
+            kept = charged.get(month) if month <= max(closed, default="") else None
+            under = kept or MonthTerms(month, self._config.hash)
+            if under.digest == known.digest(month):
+                if under.gaps:
+                    self.still_short[month] = under.gaps
+            elif known.is_due(month, self._config):
+                terms = await self._plan(under, known)
+                self.unaccepted |= bool(terms.gaps) and terms.gaps_digest != under.gaps_digest
 
     async def plan_rerate(
         self,
@@ -90,109 +100,68 @@ class Charging:
         closed = await read_manifests(self._cluster)
         if period > max(closed, default=""):
             return
-        history, known = await read_history(self._cluster, facts)
-        if not history and period not in known:
+        history, charged = await read_history(self._cluster, facts)
+        if not history and period not in charged:
             return
-        old, terms = known.get(period), MonthTerms(period, self._config.hash)
-        if old and customer is not None and (old.config != terms.config or old.exceptions):
-            exceptions = old.exceptions | {customer.lower(): terms.config}
-            terms = MonthTerms(period, old.config, exceptions)
-        minutes = await self._minutes(history, usage)
-        terms = await self._plan(terms, old is not None, history, minutes, min(closed), customer)
+        known = _Known(history, charged, await self._minutes(history, usage), min(closed))
+        old, under = charged.get(period), MonthTerms(period, self._config.hash)
+        if old and customer is not None:
+            exceptions = old.exceptions | {customer.lower(): under.config}
+            others = {name: config for name, config in exceptions.items() if config != old.config}
+            under = MonthTerms(period, old.config, others)
+        terms = await self._plan(under, known, customer)
         accepted = old.gaps_digest if old else 0
         if terms.gaps and terms.gaps_digest != accepted:
             terms.digest = None  # Only a close accepts gaps, so the next one must meet these.
         terms.gaps_digest = accepted
 
     async def carry_out(self, run: Run, note: str | None = None) -> None:
-        """A month's terms go first, with no digest: if this stops, the next close finishes it."""
-        routed = self._cluster.topics.routed
-        while self._plans:
-            plan = self._plans.pop(0)
-            await run.order([(routed, LINES_PARTITION, structs.replace(plan.terms, digest=None))])
-            orders = self._orders(plan, run.id, note)
-            while some := list(islice(orders, _ORDERS_PER_COMMIT)):
-                await run.order((routed, partition, order) for partition, order in some)
-            await run.order([(routed, LINES_PARTITION, plan.terms)])
-        await run.settle()
+        for plan in self._plans:
+            await plan.carry_out(run, note)
+        if self._plans:
+            await run.settle()
 
     async def differences(self) -> AsyncIterator[Sheet]:
-        """What carrying the plan out would add to the totals."""
         for plan in self._plans:
-            changed = set()
-            for packed in (p for charges in plan.changes.values() for p in charges):
-                charge = unpack(packed, MonthlyCharge)
-                changed.add(charge.key)
-                yield sheet_of(charge, sign=1)
-                await asyncio.sleep(0)
-            if plan.issued_before and changed:
-                issued = read_issued(self._cluster, plan.terms.period)
-                for packed in {key: old async for key, old in issued if key in changed}.values():
-                    yield sheet_of(unpack(packed, MonthlyCharge), sign=-1)
+            async for sheet in plan.differences():
+                yield sheet
 
-    async def _plan(
-        self,
-        terms: MonthTerms,
-        issued_before: bool,
-        history: History,
-        minutes: Minutes,
-        first_close: str,
-        only: str | None = None,
-    ) -> MonthTerms:
-        cluster, period = self._cluster, terms.period
-        terms = MonthTerms(period, terms.config, terms.exceptions)
-        if only is None:
-            terms.digest = _digest(history, minutes, period)
-        plan = MonthPlan(terms, issued_before)
-        standing = await read_standing(cluster, period) if issued_before else {}
+    async def _plan(self, under: MonthTerms, known: _Known, only: str | None = None) -> MonthTerms:
+        """Charges the month `under` these configurations, for all customers or `only` one."""
+        period, issued_before = under.period, under.period in known.terms
+        digest = known.digest(period) if only is None else None
+        terms = MonthTerms(period, under.config, under.exceptions, digest)
+        plan = MonthPlan(self._cluster, terms, issued_before=issued_before)
+        standing = await read_standing(self._cluster, period) if issued_before else {}
 
-        def priced_by(customer: str) -> str | None:
-            if only is not None and customer.lower() != only.lower():
-                return None
-            return terms.exceptions.get(customer.lower(), terms.config)
-
-        def change(charge: MonthlyCharge, packed: bytes, config_hash: str) -> None:
-            owner = customer_partition(charge.customer, cluster.partitions)
-            plan.changes[config_hash, owner].append(packed)
+        def is_under(config: Config, customer: str) -> bool:
+            chosen = only is None or customer.lower() == only.lower()
+            return chosen and terms.exceptions.get(customer.lower(), terms.config) == config.hash
 
         for config_hash in sorted({terms.config, *terms.exceptions.values()}):
-            if config_hash not in self._configs:
-                self._configs[config_hash] = await fetch_config(cluster, config_hash)
-            config = self._configs[config_hash]
-            for_lines = self._for_lines(period, config, first_close)
-            results = month_charges(history, period, config, minutes, for_lines=for_lines)
-            async for found in _in_turns(results, f"Charging {period}"):
-                if priced_by(found.customer) != config_hash:
+            config = await self._config_named(config_hash)
+            async for found in _in_turns(known.charges(period, config), f"Charging {period}"):
+                if not is_under(config, found.customer):
                     continue
                 if isinstance(found, Gap):
                     self._gaps.add(found)
                     terms.gaps += 1
-                    terms.gaps_digest = (
-                        terms.gaps_digest + xxh3_64_intdigest(encode(found))
-                    ) % 2**64
+                    terms.gaps_digest ^= xxh3_64_intdigest(encode(found))
                     continue
                 packed, old = pack(found), standing.pop(found.key, None)
                 if old is None or old.digest != digest_of(packed):
-                    change(found, packed, config_hash)
-        for old in standing.values():
-            if withdrawn_by := priced_by(old.customer):
-                withdrawal = MonthlyCharge(old.customer, period, old.part, [])
-                change(withdrawal, pack(withdrawal), withdrawn_by)
+                    plan.add(found.customer, packed, config)
+            for old in standing.values():
+                if is_under(config, old.customer):
+                    withdrawal = MonthlyCharge(old.customer, period, old.part, [])
+                    plan.add(old.customer, pack(withdrawal), config)
         self._plans.append(plan)
         return terms
 
-    def _orders(self, plan: MonthPlan, run: str, note: str | None) -> Iterator[tuple[int, Charges]]:
-        """The partitions take turns, so that every worker has something to do."""
-        while plan.changes:
-            for (config_hash, partition), charges in list(plan.changes.items()):
-                items, size = [], 0
-                while charges and size < _BYTES_PER_ORDER:
-                    items.append(charges.pop())
-                    size += len(items[-1])
-                if not charges:
-                    del plan.changes[config_hash, partition]
-                start = Month(plan.terms.period, self._configs[config_hash].company.timezone).start
-                yield partition, Charges(run, config_hash, note, start, items)
+    async def _config_named(self, config_hash: str) -> Config:
+        if config_hash == self._config.hash:
+            return self._config
+        return await fetch_config(self._cluster, config_hash)
 
     async def _minutes(self, history: History, more: Iterable[Sheet]) -> Minutes:
         carriers, totals = carriers_with_minimums(history), Totals()
@@ -201,24 +170,11 @@ class Charging:
         totals.add(sheet for sheet in more if sheet.customer in carriers)
         return minutes_billed(totals.lines())
 
-    @staticmethod
-    def _for_lines(period: str, config: Config, first_close: str) -> bool:
-        """Lines that were connected years ago were billed for those years by something else."""
-        return period >= (config.end_user.first_month or first_close)
-
 
 def _months(first: str, last: str) -> Iterator[str]:
     while first <= last:
         yield first
         first = period_of(add_months(days_of(first).effective, 1))
-
-
-def _digest(history: History, minutes: Minutes, period: str) -> int:
-    """Of all but the configuration that the month's charges depend on."""
-    usage = sorted(
-        (*name, int(count)) for name, count in minutes.items() if name[1] <= period and count
-    )
-    return history.digest(period) ^ xxh3_64_intdigest(encode(usage))
 
 
 async def _in_turns(

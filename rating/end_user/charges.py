@@ -10,6 +10,7 @@ from msgspec import Raw, Struct
 from rating.inputs import Origin
 from rating.money import TRACE_PLACES, Direction, plain, rounded_ratio
 from rating.outcomes import VERSION, Rated, Rounding, Share, reversal
+from rating.tariff import Tariff
 from rating.totals import UNITS_PER_BILLED, Sheet, Sum
 
 TYPE = "monthly-charge"
@@ -27,10 +28,10 @@ class Item(Struct, frozen=True, omit_defaults=True, gc=False):
     section: str
     usoc: str | None = None
     note: str | None = None
-    rounding: Direction = "half-up"
+    rounding: Direction | None = None  # of its total line's amount, where that is not half up
 
     def share(self, quantity: Decimal) -> Share:
-        rounding = Rounding("none", self.rounding)
+        rounding = Rounding("none", self.rounding or "half-up")
         return Share(self.element, "interstate", self.rate, quantity, self.unit, rounding)
 
 
@@ -77,6 +78,10 @@ class Issue(Struct, array_like=True, gc=False):
     revision: int
     config: str
     at: datetime  # the month's start
+
+
+def rounding_of(tariff: Tariff) -> Direction | None:
+    return None if tariff.rounding.amount == "half-up" else tariff.rounding.amount
 
 
 def in_parts(customer: str, period: str, entries: list[Entry]) -> Iterator[MonthlyCharge]:

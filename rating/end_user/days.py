@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from itertools import pairwise
 
 from rating.calendar import Dates, days_of
@@ -19,8 +19,8 @@ class Month:
         self.first, self.length = dates.effective, dates.until.day
         self.all: Days = (1 << self.length) - 1
         self.last_day: Days = 1 << (self.length - 1)
-        self.start = datetime.combine(self.first, time(), zone)
-        self.end = datetime.combine(dates.until + timedelta(days=1), time(), zone)
+        self.start = datetime.combine(self.first, time(), zone).astimezone(UTC)
+        self.end = datetime.combine(dates.until + timedelta(days=1), time(), zone).astimezone(UTC)
 
     def day_of(self, at: datetime) -> date:
         return at.astimezone(self.zone).date()

@@ -16,40 +16,18 @@ from rating.end_user.accepting import carrier_as_account, tariff_named
 from rating.end_user.charges import Entry, Item
 from rating.end_user.days import Days, Month
 from rating.end_user.fusf import exempt_days, factor_on
-from rating.end_user.history import Fact, History
+from rating.end_user.history import Fact
 from rating.end_user.inventory import Stretch
 from rating.end_user.ledger import Ledger
+from rating.end_user.minutes import Minutes
 from rating.end_user.recurring import LinePricer, line_items
 from rating.end_user.services import Order
 from rating.events import LineEvent, Service
 from rating.inputs import Problem
-from rating.money import negated, plain
+from rating.money import negated
 from rating.outcomes import Share
-from rating.totals import TotalLine
 
-# Minutes billed under the company's own tariff, by customer, month, office and element.
-Minutes = Mapping[tuple[str, str, str, str], Decimal]
 _line = attrgetter("terms.line")
-
-
-def carriers_with_minimums(history: History) -> set[str]:
-    """Those whose usage the monthly charges may depend on."""
-    events = ((fact.customer, fact.event) for fact in history.services)
-    return {payer for payer, event in events if isinstance(event, Service) and event.element}
-
-
-def minutes_billed(lines: Iterable[TotalLine]) -> Minutes:
-    """An element billed in components has its minutes on each of them, and they count once."""
-    by_part: dict[tuple[str, str, str, str], Decimal] = {}
-    for line in lines:
-        if line.office and line.unit == "ms" and line.jurisdiction != "intrastate":
-            part = line.customer, line.period, line.office, line.element
-            by_part[part] = by_part.get(part, 0) + Decimal(line.quantity)
-    minutes: dict[tuple[str, str, str, str], Decimal] = {}
-    for (customer, period, office, name), quantity in by_part.items():
-        element = customer, period, office, name.partition("/")[0]
-        minutes[element] = max(minutes.get(element, quantity), quantity)
-    return minutes
 
 
 class FollowUps:
@@ -121,9 +99,8 @@ class FollowUps:
             return cell
         if cell.rate != "none":
             item = services.item_of(order, cell)
-            credit = structs.replace(
-                item, element=f"{item.element}-credit", rate=negated(item.rate)
-            )
+            name, rate = f"{item.element}-credit", negated(item.rate)
+            credit = structs.replace(item, element=name, rate=rate)
             self._enter(order, account, credit)
             self._add_to_fusf_base(order, account, [credit])
         return None
@@ -139,28 +116,18 @@ class FollowUps:
         stretch = next((s for s in self._stretches(account, event.line) if s.days & today), None)
         if stretch is None or tariff_named(stretch.terms.tariff, self._config) is not tariff:
             return Problem("impossible_history", f"the line is not in service under {tariff.name}")
-        (case,) = self._pricer.cases(
-            structs.replace(stretch, days=today, whole_month=False), tariff
-        )
+        that_day = structs.replace(stretch, days=today, whole_month=False)
+        (case,) = self._pricer.cases(that_day, tariff)
         paid = line_items(tariff.schedule.monthly[order.element.credits or ""], case, tariff, month)
         if isinstance(paid, Problem):
             return paid
         if isinstance(cell := services.cell_for(order, order.element.rates), Problem):
             return cell
-        if rate := sum(Decimal(item.rate) for item in paid):
+        if rate := sum((Decimal(item.rate) for item in paid), Decimal()):
             days = paid[0].quantity * services.days_interrupted(event)
+            credit = order.item(cell, f"{event.charge}-credit", -rate, days, "day")
             note = f"out of service for {event.until and event.until - event.at}"
-            credit = Item(
-                f"{event.charge}-credit",
-                plain(-rate),
-                days,
-                "day",
-                cell.section,
-                None,
-                note,
-                tariff.rounding.amount,
-            )
-            self._enter(order, account, credit)
+            self._enter(order, account, structs.replace(credit, note=note))
             self._add_to_fusf_base(order, account, [credit])
         return None
 
@@ -177,24 +144,10 @@ class FollowUps:
         counted = min(minimum, max(billed - self._minutes_counted[service], 0))
         self._minutes_counted[service] += counted
         if counted < minimum:
-            note = (
-                f"{minimum:,} minutes less {counted:,} billed as {terms.element} at {terms.office}"
-            )
-            owed = Decimal(minimum - counted)
-            self._enter(
-                order,
-                carrier,
-                Item(
-                    order.element.name,
-                    terms.rate,
-                    owed,
-                    "minute",
-                    cell.section,
-                    None,
-                    note,
-                    order.tariff.rounding.amount,
-                ),
-            )
+            rate, owed = Decimal(terms.rate), Decimal(minimum - counted)
+            item = order.item(cell, order.element.name, rate, owed, "minute")
+            note = f"{minimum:,} less {counted:,} billed as {terms.element} at {terms.office}"
+            self._enter(order, carrier, structs.replace(item, note=note))
         return None
 
     def _enter(self, order: Order, payer: str, item: Item) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rating.calendar import Dates, add_months
 from rating.config import Config
-from rating.end_user.charges import Entry, Item
+from rating.end_user.charges import Entry, Item, rounding_of
 from rating.end_user.days import Days, Month
 from rating.end_user.schedule import Fusf
 from rating.events import LineEvent
@@ -23,7 +23,7 @@ class Factor(NamedTuple):
     tariff: str
     rate: str
     section: str
-    rounding: Direction
+    rounding: Direction | None
 
 
 def factor_on(day: date, tariff: Tariff, config: Config) -> Factor | Problem:
@@ -37,7 +37,7 @@ def factor_on(day: date, tariff: Tariff, config: Config) -> Factor | Problem:
         if quarter not in config.company.usf_percents:
             return Problem("no_usf_factor", f"the company file has no usf_factors for {quarter}")
         percent = rounded(Fraction(config.company.usf_percents[quarter]), 1, "up")
-    return Factor(tariff.name, shortest(percent / 100), filed.section, tariff.rounding.amount)
+    return Factor(tariff.name, shortest(percent / 100), filed.section, rounding_of(tariff))
 
 
 def exempt_days(
@@ -79,7 +79,7 @@ class Base:
         for (factor, element, rate, unit), quantity in self._lines.items():
             numerator, denominator = (quantity * Decimal(rate)).as_integer_ratio()
             denominator *= UNITS_PER_BILLED[unit]
-            amount = rounded_ratio(numerator, denominator, CENTS, factor.rounding)
+            amount = rounded_ratio(numerator, denominator, CENTS, factor.rounding or "half-up")
             bases[factor][element] = bases[factor].get(element, 0) + amount
         for (tariff, rate, section, rounding), base in bases.items():
             if dollars := sum(base.values(), Decimal()):

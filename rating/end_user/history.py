@@ -15,6 +15,7 @@ from rating.outcomes import Rated, Share
 
 TYPES = ("line", "service")
 _WESTERNMOST_ZONE = timedelta(hours=12)
+_FEW_VALUES = ("tariff", "state", "territory", "installed", "pic")
 _decode_event = msgspec.json.Decoder(LineEvent | Service).decode
 _encode = msgspec.msgpack.Encoder().encode
 
@@ -46,7 +47,7 @@ class History:
         self.lines: defaultdict[str, list[LineEvent]] = defaultdict(list)  # by account
         self.services: list[Fact] = []
         self._digests: Counter[str] = Counter()
-        self._words: dict[str | None, str | None] = {}
+        self._values: dict[object, object] = {}
         for fact in facts:
             self.add(fact)
 
@@ -59,10 +60,9 @@ class History:
         if isinstance(event, Service):
             self.services.append(fact)
             return
-        shared = self._words.setdefault  # a million lines need one copy of each such word
-        event.tariff = shared(event.tariff, event.tariff)
-        event.state = shared(event.state, event.state)
-        event.territory = shared(event.territory, event.territory)
+        for name in _FEW_VALUES:  # A million lines need only one copy of each.
+            if (value := getattr(event, name)) is not None:
+                setattr(event, name, self._values.setdefault(value, value))
         self.lines[event.account].append(event)
 
     @property

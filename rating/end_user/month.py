@@ -7,11 +7,12 @@ from rating.end_user.accepting import carrier_as_account, tariff_named
 from rating.end_user.charges import Entry, Gap, Item, MonthlyCharge
 from rating.end_user.classes import classify, is_exempt
 from rating.end_user.days import Month
-from rating.end_user.follow_ups import FollowUps, Minutes
+from rating.end_user.follow_ups import FollowUps
 from rating.end_user.fusf import exempt_days
 from rating.end_user.history import Fact, History
 from rating.end_user.inventory import Stretch, stretches_of
 from rating.end_user.ledger import Ledger
+from rating.end_user.minutes import Minutes
 from rating.end_user.recurring import Case, LinePricer, Price
 from rating.end_user.schedule import Schedule
 from rating.events import LineEvent, Service, Usage
@@ -77,9 +78,9 @@ class _Charging:
             if isinstance(tariff, Problem):
                 ledger.leave_out(account, line.line, tariff)
                 continue
-            for case in (
-                () if is_exempt(line, tariff.schedule) else self._pricer.cases(stretch, tariff)
-            ):
+            if is_exempt(line, tariff.schedule):
+                continue
+            for case in self._pricer.cases(stretch, tariff):
                 price = self._pricer.price(case, tariff)
                 for problem in price.problems:
                     ledger.leave_out(account, line.line, problem)
@@ -91,9 +92,8 @@ class _Charging:
                     if (case.tariff, item.element) not in once or "fusf-exempt" not in case.traits:
                         once[case.tariff, item.element] = item, case, price
         for item, case, price in once.values():
-            self._enter(
-                account, Entry(case.tariff, (item,)), price, exempt="fusf-exempt" in case.traits
-            )
+            entry = Entry(case.tariff, (item,))
+            self._enter(account, entry, price, exempt="fusf-exempt" in case.traits)
 
     def _charge_carrier(self, line: LineEvent, case: Case, price: Price, tariff: Tariff) -> None:
         """The PICC goes to the carrier that the line's `pic` names, by its id or its CIC."""

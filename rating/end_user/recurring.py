@@ -6,11 +6,9 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from msgspec import structs
-
 from rating.calendar import Dates, add_months
 from rating.config import Config
-from rating.end_user.charges import Item
+from rating.end_user.charges import Item, rounding_of
 from rating.end_user.classes import RESIDENTIAL, classes_of
 from rating.end_user.days import BILLED_DAYS, Days, Month, spelled
 from rating.end_user.fusf import Factor, exempt_days, factor_on
@@ -30,10 +28,10 @@ class Case(NamedTuple):
     tariff: str
     line_class: LineClass
     traits: frozenset[str]
+    days: Days
     place: Place
     suspended: bool
     suspension_percent: Decimal | None
-    days: Days
     whole_month: bool
 
 
@@ -62,32 +60,21 @@ class LinePricer:
         line, month = stretch.terms, self._month
         place = Place(line.territory, line.state, line.region)
         percent = line.suspension_percent if stretch.suspended else None
+        exempt = exempt_days(line.account, line, tariff.schedule.fusf, self._config, month)
         pieces = [(stretch.days & era, _traits(line)) for era in self._eras[tariff.name]]
         for trait, days in (
             ("several-at-location", stretch.several_at_location),
-            (
-                "fusf-exempt",
-                exempt_days(line.account, line, tariff.schedule.fusf, self._config, month),
-            ),
+            ("fusf-exempt", exempt),
             ("portability-period", _portability_days(line, tariff, month)),
         ):
             if days:
-                pieces = [(d & ~days, t) for d, t in pieces] + [
-                    (d & days, t | {trait}) for d, t in pieces
-                ]
+                with_it = [(piece & days, traits | {trait}) for piece, traits in pieces]
+                pieces = [(piece & ~days, traits) for piece, traits in pieces] + with_it
+        standing = place, stretch.suspended, percent, stretch.whole_month
         for line_class, class_days in classes_of(stretch):
             for days, traits in pieces:
-                if days := days & class_days:
-                    yield Case(
-                        tariff.name,
-                        line_class,
-                        traits,
-                        place,
-                        stretch.suspended,
-                        percent,
-                        days,
-                        stretch.whole_month,
-                    )
+                if days & class_days:
+                    yield Case(tariff.name, line_class, traits, days & class_days, *standing)
 
     def price(self, case: Case, tariff: Tariff) -> Price:
         if (price := self._prices.get(case)) is None:
@@ -132,20 +119,17 @@ def line_items(
     if case.suspended and element.suspension:
         percent = element.suspension.percent
         if (percent := case.suspension_percent if percent is None else percent) is None:
-            return Problem(
-                "no_rate", f"{tariff.name} needs a suspension_percent from the local tariff"
-            )
+            message = f"{tariff.name} needs a suspension_percent from the local tariff"
+            return Problem("no_rate", message)
         quantity = Decimal(shortest(quantity * (100 - percent) / 100))
         note = f"{shortest(percent)}% off while suspended, by {element.suspension.section}"
     rate = plain(-cell.rate if element.credit else cell.rate)
-    item = Item(
-        element.name, rate, quantity, "day", cell.section, cell.usoc, note, tariff.rounding.amount
-    )
-    if element.lifeline and _lifeline_covers(element, case):
-        credit = plain(-min(cell.rate, element.lifeline.limit or cell.rate))
-        section = element.lifeline.section
-        return item, structs.replace(
-            item, element="lifeline-credit", rate=credit, section=section, usoc=None
+    rounding = rounding_of(tariff)
+    item = Item(element.name, rate, quantity, "day", cell.section, cell.usoc, note, rounding)
+    if (relief := element.lifeline) and _lifeline_covers(element, case):
+        rate = plain(-min(cell.rate, relief.limit or cell.rate))
+        return item, Item(
+            "lifeline-credit", rate, quantity, "day", relief.section, None, note, rounding
         )
     return (item,)
 

@@ -10,7 +10,7 @@ from msgspec import structs
 from rating.calendar import add_months
 from rating.company import Customer
 from rating.config import Config
-from rating.end_user.charges import Item
+from rating.end_user.charges import Item, rounding_of
 from rating.end_user.schedule import Cell, OneTimeElement, Place, applicable, filed
 from rating.events import OWN_PIC, Service
 from rating.inputs import Problem
@@ -29,6 +29,10 @@ class Order(NamedTuple):
     day: date
     tariff: Tariff
     element: OneTimeElement
+
+    def item(self, cell: Cell, element: str, rate: Decimal, quantity: Decimal, unit: str) -> Item:
+        rounding = rounding_of(self.tariff)
+        return Item(element, plain(rate), quantity, unit, cell.section, cell.usoc, None, rounding)
 
 
 class Priced(NamedTuple):
@@ -73,13 +77,13 @@ def price(order: Order, config: Config) -> Priced | Problem:
         case "minimum-period":
             if isinstance(rate := minute_rate(order, config), Problem):
                 return rate
-            items = _non_recurring(order, cell)
+            items = [_non_recurring(order, cell)]
         case "late-payment":
             assert event.amount is not None
             item = item_of(order, cell)
             items = [structs.replace(item, quantity=event.amount * event.quantity, unit="dollar")]
         case "cancellation" if cell.rate != "individual":
-            items = [item_of(order, cell), *_non_recurring(order, cell)]
+            items = [item_of(order, cell), _non_recurring(order, cell)]
         case "presubscription" if event.reason == "unauthorized":
             if isinstance(restoral := cell_for(restoral_of(order), order.element.rates), Problem):
                 return restoral
@@ -103,16 +107,14 @@ def cell_for(order: Order, cells: list[Cell]) -> Cell | Problem:
 
 
 def item_of(order: Order, cell: Cell) -> Item:
-    rate = cell.rate if isinstance(cell.rate, Decimal) else order.event.amount or Decimal(0)
-    return Item(
-        order.element.name,
-        plain(-rate if order.element.credit else rate),
-        order.event.quantity * cell.times,
-        "each",
-        cell.section,
-        cell.usoc,
-        rounding=order.tariff.rounding.amount,
-    )
+    """An individual amount is so many dollars at a rate of 1: all such share one total line."""
+    event, element = order.event, order.element
+    sign, quantity = -1 if element.credit else 1, event.quantity * cell.times
+    if isinstance(cell.rate, Decimal):
+        return order.item(cell, element.name, sign * cell.rate, quantity, "each")
+    has_filed_rates = any(isinstance(other.rate, Decimal) for other in element.rates)
+    name = f"{element.name}-individual" if has_filed_rates else element.name
+    return order.item(cell, name, Decimal(sign), quantity * (event.amount or 0), "dollar")
 
 
 def restoral_of(order: Order) -> Order:
@@ -179,12 +181,9 @@ def _needed(order: Order, cell: Cell) -> tuple[str, ...]:
     return ("amount",) if cell.rate == "individual" else ()
 
 
-def _non_recurring(order: Order, cell: Cell) -> list[Item]:
+def _non_recurring(order: Order, cell: Cell) -> Item:
     """The order's own one-time charges, which fall due although it was cancelled or cut short."""
-    if not (amount := order.event.amount):
-        return []
-    item = item_of(order, cell)
-    return [structs.replace(item, element="non-recurring", rate=plain(amount), quantity=Decimal(1))]
+    return order.item(cell, "non-recurring", Decimal(1), order.event.amount or Decimal(0), "dollar")
 
 
 def _business_days_after(day: date, count: int, holidays: Collection[date]) -> date:

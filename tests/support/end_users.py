@@ -5,8 +5,8 @@ from decimal import Decimal
 from itertools import count
 
 from rating.end_user.charges import Gap, MonthlyCharge, sheet_of
-from rating.end_user.follow_ups import minutes_billed
 from rating.end_user.history import TYPES, History, fact_of
+from rating.end_user.minutes import minutes_billed
 from rating.end_user.month import month_charges
 from rating.outcomes import Rated
 from rating.totals import Totals, sum_shares

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import pytest
 
-from access_rater.billing import charging
+from access_rater.billing import month_plan
 from access_rater.line_traffic import month_of_lines
 from rating.end_user import charges
 from rating.errors import OperatingError
@@ -25,6 +25,7 @@ from tests.support.end_users import (
     T583,
     VA_WV,
     WITH_USF,
+    WORKED_EVENTS,
     Bills,
     connect,
     line_event,
@@ -32,6 +33,7 @@ from tests.support.end_users import (
     usf,
 )
 from tests.support.simulation import Simulation, Stopped
+from topics.messages import Charges, read_for_rate
 
 MONTHS = ("2026-08", "2026-09", "2026-10", "2026-11")
 DEARER = config_of(COMPANY + usf("2026-Q4", "50"))
@@ -90,6 +92,26 @@ def test_a_late_event_corrects_a_closed_month_for_its_neighbour_too_and_for_nobo
         *(("B", 1, "charge"), ("B", 1, "reversal"), ("B", 2, "charge")),
         ("C", 1, "charge"),
     ]
+
+
+def test_only_the_customers_whose_month_has_changed_are_sent_to_the_workers(sim):
+    sim.publish(*WORKED_EVENTS)
+    close(sim, "2026-11")
+    sim.publish(connect(T583, "bri"))
+    rerate(sim, RETAIL, "2026-11")
+    routed = (r.value for tp in sim.partitions_of(sim.topics.routed) for r in sim.logs[tp])
+    orders = [message for message in map(read_for_rate, routed) if isinstance(message, Charges)]
+    assert sum(len(order.items) for order in orders) == 11 + 1
+
+
+def test_an_order_that_is_given_twice_charges_once(sim):
+    sim.publish(*WORKED_EVENTS)
+    close(sim, "2026-11")
+    for tp in sim.partitions_of(sim.topics.routed):
+        for record in list(sim.logs[tp]):
+            sim.append(*tp, None, record.value)
+    sim.drain()
+    assert len(monthly_records(sim)) == 11
 
 
 def test_a_close_keeps_a_closed_months_configuration_and_a_rerating_changes_it(sim):
@@ -200,7 +222,7 @@ def test_late_usage_reduces_a_minimum_period_that_was_already_billed(sim):
 def test_a_rerating_that_is_stopped_after_any_commit_is_finished_by_the_next_close(
     sim, monkeypatch, commits
 ):
-    monkeypatch.setattr(charging, "_ORDERS_PER_COMMIT", 1)
+    monkeypatch.setattr(month_plan, "_ORDERS_PER_COMMIT", 1)
     events = [connect(FUSION, "business", account=f"A{n}", location=n) for n in range(12)]
     sim.publish(*events)
     close(sim, "2026-10")
@@ -245,6 +267,7 @@ def test_late_repeated_and_shuffled_events_across_closes_give_the_bill_of_one_cl
     tmp_path, monkeypatch, seed
 ):
     monkeypatch.setattr(charges, "ENTRIES_PER_PART", 3)
+    monkeypatch.setattr(month_plan, "_BYTES_PER_ORDER", 2000)
     config, chance = config_of(WITH_USF + usf("2026-Q3", "36") + PICC), random.Random(seed)
     events = list(any_lives(chance))
     unsent = events + chance.choices(events, k=30)

@@ -37,6 +37,12 @@ def test_a_fifth_tariff_needs_only_its_file():
     assert amounts == {"dial-tone": "20.00", "fusf": "3.50", "visit": "80.00"}
 
 
+def test_a_tariff_may_round_its_lines_another_way():
+    config = config_of(COMPANY + NAMED, {"own.toml": OWN + '[rounding]\namount = "down"'})
+    amounts = bill(connect("prairie", "business", on="2026-11-14"), config=config)
+    assert amounts == {"dial-tone": "15.66", "fusf": "3.06"}
+
+
 def test_a_configuration_stored_before_a_tariff_was_built_in_is_restored_without_it():
     texts = {name: text for name, text in CONFIG.texts.items() if T583 not in name}
     assert restore_config(texts).tariffs.keys() == CONFIG.tariffs.keys() - {T583}

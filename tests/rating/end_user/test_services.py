@@ -104,7 +104,7 @@ def test_a_supplied_pic_change_bears_the_flat_fusf_whoever_pays_but_a_reseller(m
         (order("due-date-change"), {"due-date-change": "50.00"}),
         (order("administrative-processing"), {"administrative-processing": "25.00"}),
         (order("expedite", quantity=3), {"expedite": "750.00"}),
-        (order("expedite", leased=True, amount="312.5"), {"expedite": "312.50"}),
+        (order("expedite", leased=True, amount="312.5"), {"expedite-individual": "312.50"}),
         (order("design-change", speed="DS1", quantity=2), {"design-change": "300.00"}),
         (order("design-change", speed="higher"), {"design-change": "300.00"}),
         (
@@ -113,7 +113,7 @@ def test_a_supplied_pic_change_bears_the_flat_fusf_whoever_pays_but_a_reseller(m
         ),
         (
             order("cancellation", since="2026-11-04", amount=80, leased=True),
-            {"cancellation": "80.00"},
+            {"cancellation-individual": "80.00"},
         ),
         (
             order("billing-name-address", method="manual", quantity=41),
@@ -121,7 +121,7 @@ def test_a_supplied_pic_change_bears_the_flat_fusf_whoever_pays_but_a_reseller(m
         ),
         (
             order("billing-name-address", method="mechanized", amount=7),
-            {"billing-name-address": "7.00"},
+            {"billing-name-address-individual": "7.00"},
         ),
         (order("late-payment", amount="1234.56", since="2026-10-10"), {"late-payment": "18.52"}),
         (order("late-payment", amount=100, quantity=2), {"late-payment": "3.00"}),
@@ -185,6 +185,16 @@ def test_an_event_with_no_charge_or_no_price_says_why(event, reason, message):
     (outcome,) = Bills(event).outcomes
     assert outcome.reason == reason
     assert message in outcome.message
+
+
+def test_any_number_of_individual_amounts_make_one_total_line():
+    (line,) = Bills(*(order("outage-credit", amount=f"1.{n:02}") for n in range(100))).lines
+    assert (line.quantity, line.unit, line.rate, line.amount) == (
+        "149.5",
+        "dollar",
+        "-1",
+        "-149.50",
+    )
 
 
 def test_a_holiday_is_no_business_day():
