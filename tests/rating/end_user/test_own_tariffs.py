@@ -1,12 +1,18 @@
 """A company's own end-user tariff, and what its file adds to the built-in ones."""
 
+import json
+import re
+from pathlib import Path
+
 import pytest
 
 from rating.config import restore_config
 from rating.errors import ConfigError
 from tests.support.company import COMPANY, CONFIG, config_of
-from tests.support.end_users import T583, bill, connect, service
+from tests.support.end_users import T583, WITH_USF, bill, connect, service
 
+DOCS = Path(__file__).parents[3] / "docs"
+PAGES = ("end-user.md", "end-user-tariffs.md")
 OWN = """
 [tariff]
 name = "Prairie"
@@ -95,3 +101,15 @@ def test_a_configuration_stored_before_a_tariff_was_built_in_is_restored_without
 def test_a_mistake_is_named_by_its_key(company, tariff, message):
     with pytest.raises(ConfigError, match=message):
         config_of(COMPANY + company, {"own.toml": tariff})
+
+
+def test_the_manuals_event_is_billed_under_its_settings_and_its_tariff():
+    def example(page, pattern):
+        return re.search(pattern, (DOCS / page).read_text(encoding="utf-8"), re.S)[1]
+
+    settings, tariff = (example(page, r"```toml\n(.*?)```") for page in PAGES)
+    config = config_of(WITH_USF + settings, {"prairie.toml": tariff})
+    event = json.loads(example(PAGES[0], r"\n(\{.*?\})\n")) | {"account": "A"}
+    assert bill(event, config=config) == {"common-line": "6.50", "arc": "2.50", "fusf": "3.43"}
+    in_kansas = event | {"tariff": "prairie", "state": "KS"}
+    assert bill(in_kansas, config=config) == {"common-line": "6.50", "fusf": "2.48"}
