@@ -48,10 +48,10 @@ class _Charging:
         follow_ups = FollowUps(self._config, month, lines, minutes, self._pricer, ledger)
         for fact in sorted(history.services, key=_in_time):
             assert isinstance(fact.event, Service)
-            if fact.event.at < month.start:
-                follow_ups.note_earlier(fact.event)
-            elif fact.event.at < month.end:
+            if month.start <= fact.event.at < month.end:
                 follow_ups.follow(fact)
+            elif fact.event.at < month.start and not fact.shares:
+                follow_ups.note_earlier(fact.event)
         for account, stretches in lines.items() if for_lines else ():
             if stretches and (problem := carrier_as_account(account, self._config)):
                 ledger.leave_out(account, None, problem)

@@ -234,6 +234,11 @@ def test_an_interruption_that_cannot_have_happened_is_named_and_not_credited(oth
     assert "interruption-credit" not in bills.of()
 
 
+def test_another_service_that_gives_an_end_time_does_not_block_a_credit():
+    other = service(FUSION, "expedite", "2026-10-30", line="1", until="2026-11-20T00:00:00Z")
+    assert bill(connect(CA_FL_TX, "bri"), other, outage(72))["interruption-credit"] == "-0.70"
+
+
 def test_a_service_ended_in_its_first_month_owes_the_minimum_less_the_minutes_billed():
     calls = [
         timed_call(4000 * 60_000, "2026-10-25T15:00:00Z", id="october"),
