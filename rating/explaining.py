@@ -11,6 +11,7 @@ from rating.batch import Batch
 from rating.company import Office
 from rating.corrections import differs
 from rating.elements import call_element
+from rating.end_user.explaining import explain_record
 from rating.events import Call, LnpQuery, TollFreeQuery, Usage
 from rating.identity import key_of
 from rating.inputs import Problem, Readable, Reading
@@ -23,7 +24,11 @@ from rating.rater import Rater
 from rating.statements import Statement, StatementLine
 from rating.totals import UNITS_PER_BILLED, TotalLine
 
-_UNIT_NAMES = {"ms": "min"}
+_BILLED_UNITS = {"ms": "min", "day": "month"}
+_PLURALS = {
+    "query": "queries",
+    **{unit: f"{unit}s" for unit in ("day", "month", "dollar", "minute")},
+}
 _ROUNDED = {"up": "rounded up", "down": "rounded down", "half-up": "rounded half up"}
 
 
@@ -65,7 +70,8 @@ def explain_outcome(record: Outcome, reading: Reading | None, rater: Rater | Non
     terms = None
     if rater and isinstance(reading, Readable) and isinstance(reading.event, Usage):
         steps += _facts(reading.event, rater)
-        terms = _terms(record, reading, rater) if isinstance(record, Rated) else None
+        if isinstance(record, Rated) and not (terms := _terms(record, reading, rater)):
+            steps.append(Step("Note", "this release rates it otherwise; below is what was charged"))
     subject = " ".join(filter(None, (record.type, record.id))) or "an unreadable record"
     config = rater.config.hash if rater else None
     if not isinstance(record, Rated):
@@ -76,6 +82,8 @@ def explain_outcome(record: Outcome, reading: Reading | None, rater: Rater | Non
         )
     if terms and rater:
         steps += _pricing(record, terms, rater)
+    elif record.entry == "charge" and (end_user_steps := explain_record(record)):
+        steps += (Step(name, text) for name, text in end_user_steps)
     else:
         steps.append(Step("Element", f"{record.element} ({record.tariff} {record.section})"))
     steps += (Step("Share", _share(share)) for share in record.shares)
@@ -91,13 +99,14 @@ def explain_outcome(record: Outcome, reading: Reading | None, rater: Rater | Non
 
 def explain_line(line: TotalLine, billed: Iterable[tuple[Statement, StatementLine]]) -> Explanation:
     """`billed` is what each statement has billed of the line, oldest first."""
-    unit = _UNIT_NAMES.get(line.unit, line.unit)
+    unit = billed_unit(line.unit)
     quantity, amount = Decimal(line.quantity), Decimal(line.amount or 0)
     exact = _in_billed_units(Decimal(line.exact_quantity), line.unit)
-    total = f"its events' shares come to {_grouped(line.exact_quantity)} {line.unit}"
-    steps = [Step("Sum", total + (f" = {_figure(exact)} {unit}" if unit != line.unit else ""))]
+    total = f"its events' shares come to {_counted(_grouped(line.exact_quantity), line.unit)}"
+    converted = f" = {_counted(_figure(exact), unit)}" if unit != line.unit else ""
+    steps = [Step("Sum", total + converted)]
     if how := _ROUNDED.get(line.rounding.quantity):
-        steps.append(Step("Quantity", f"{how}, once: {quantity:,f} {unit}"))
+        steps.append(Step("Quantity", f"{how}, once: {_counted(_grouped(quantity), unit)}"))
         exact = Fraction(quantity)
     if line.rate is None:
         steps.append(Step("Amount", "none: no tariff prices this line"))
@@ -108,10 +117,15 @@ def explain_line(line: TotalLine, billed: Iterable[tuple[Statement, StatementLin
     for statement, part in billed:
         steps.append(Step("Billed", _billed(statement, part, unit)))
         quantity, amount = quantity - Decimal(part.quantity), amount - Decimal(part.amount or 0)
-    left = f"{quantity:,f} {unit}" + ("" if line.rate is None else f", {plain(amount)}")
+    left = _figures(quantity, unit, line.rate and plain(amount))
     steps.append(Step("Unbilled", f"{left}, for the next close" if quantity or amount else "none"))
     subject = " ".join(filter(None, (*line.name[:5], line.rate and f"at {line.rate}")))
     return Explanation(subject=subject, outcome="total", amount=line.amount, steps=steps)
+
+
+def billed_unit(unit: str) -> str:
+    """What a line's quantity counts, where its shares count `unit`."""
+    return _BILLED_UNITS.get(unit, unit)
 
 
 def _facts(event: Call | LnpQuery | TollFreeQuery, rater: Rater) -> Iterator[Step]:
@@ -212,7 +226,8 @@ def _price(price: Price, tariff: str) -> str:
 
 
 def _share(share: Share) -> str:
-    quantity = f"{share.element}, {share.jurisdiction}: {_grouped(share.quantity)} {share.unit}"
+    counted = _counted(_grouped(share.quantity), share.unit)
+    quantity = f"{share.element}, {share.jurisdiction}: {counted}"
     if share.rate is None:
         return f"{quantity}, counted but not priced"
     divisor = UNITS_PER_BILLED.get(share.unit, 1)
@@ -230,13 +245,17 @@ def _amount(record: Rated) -> str:
 
 
 def _billed(statement: Statement, line: StatementLine, unit: str) -> str:
-    def figures(quantity: int | str, amount: str | None) -> str:
-        return f"{_grouped(quantity)} {unit}" + ("" if amount is None else f", {amount}")
+    text = f"{_figures(line.quantity, unit, line.amount)} on {statement.number} ({line.kind})"
+    earlier = _figures(line.earlier_quantity, unit, line.earlier_amount)
+    return f"{text}, after {earlier} on earlier ones" if Decimal(line.earlier_quantity) else text
 
-    text = f"{figures(line.quantity, line.amount)} on {statement.number} ({line.kind})"
-    if not Decimal(line.earlier_quantity):
-        return text
-    return f"{text}, after {figures(line.earlier_quantity, line.earlier_amount)} on earlier ones"
+
+def _figures(quantity: Decimal | int | str, unit: str, amount: str | None) -> str:
+    return _counted(_grouped(quantity), unit) + ("" if amount is None else f", {amount}")
+
+
+def _counted(figure: str, unit: str) -> str:
+    return f"{figure} {unit if figure == '1' else _PLURALS.get(unit, unit)}"
 
 
 def _in_billed_units(quantity: Decimal, unit: str) -> Fraction:

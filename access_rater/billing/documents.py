@@ -11,6 +11,7 @@ import jinja2
 import msgspec
 
 from access_rater.output import printable, write_csv
+from rating.explaining import billed_unit
 from rating.statements import Statement, StatementLine, total_of
 
 SECTIONS = {
@@ -69,6 +70,7 @@ def _template() -> jinja2.Template:
         text=lambda value: printable(value or ""),
         figure=lambda value: "" if value is None else f"{Decimal(value):,f}",
         total=total_of,
+        unit=billed_unit,
     )
     source = (_TEMPLATES / "statement.html").read_text(encoding="utf-8")
     return environment.from_string(source, {"style": _style(), "policy": html_policy()})

@@ -6,7 +6,7 @@ from access_rater.billing.history import history
 from access_rater.billing.suspense import place_of
 from rating.errors import OperatingError
 from rating.explaining import Explanation, Step, explain_outcome
-from rating.inputs import Origin, Reading, Received
+from rating.inputs import Reading, Received
 from rating.outcomes import Outcome, Rated, Skipped, Suspended
 from rating.rater import Rater
 from topics.cluster import Cluster
@@ -21,11 +21,14 @@ async def explain_history(
     cluster: Cluster, event_id: str, office: str | None = None, kind: str | None = None
 ) -> list[Explanation]:
     """Input by input, the first to be rated leading, and each input's outcomes in order."""
-    inputs: dict[Origin, list[Outcome]] = {}
+    inputs: dict[object, list[Outcome]] = {}
     count = 0
     async for record in _outcomes(cluster, event_id.strip().lower()):
         if kind in (None, record.type) and _is_at(record, office):
-            inputs.setdefault(record.origin, []).append(record)
+            # A monthly charge comes from no input.
+            inputs.setdefault(record.origin if record.origin.topic else record.key, []).append(
+                record
+            )
             if (count := count + 1) > MAX_OUTCOMES:
                 raise OperatingError(
                     f"over {MAX_OUTCOMES:,} outcomes have this id. Give --office or --type."
@@ -85,7 +88,9 @@ def _reading_of(record: Rated | Suspended) -> Reading | None:
 def _with_provenance(explanation: Explanation, record: Outcome) -> Explanation:
     if isinstance(record, Rated):
         explanation.subject += f", revision {record.revision}"
-    steps = [Step("Received", f"{place_of(record.origin)}, attempt {record.attempt}")]
+    steps = []
+    if place := place_of(record.origin):
+        steps.append(Step("Received", f"{place}, attempt {record.attempt}"))
     if record.run:
         note = None if isinstance(record, Suspended) else record.note
         steps.append(Step("Run", f"{record.run}: {note}" if note else record.run))

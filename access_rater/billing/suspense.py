@@ -61,7 +61,7 @@ async def by_reason(items: AsyncIterable[tuple[int, Suspended]], now: datetime) 
 def place_of(origin: Origin) -> str:
     if origin.file is not None:
         return origin.file if origin.line is None else f"{origin.file}:{origin.line}"
-    return f"{origin.topic}[{origin.partition}]@{origin.offset}"
+    return f"{origin.topic}[{origin.partition}]@{origin.offset}" if origin.topic else ""
 
 
 def age_text(seconds: int) -> str:

@@ -5,7 +5,7 @@ from access_rater.demo.running import Demo, run_demo
 
 @click.command()
 @click.option(
-    "--count", type=click.IntRange(1, 100_000_000), default=100_000, help="Events in the month."
+    "--count", type=click.IntRange(1, 100_000_000), default=100_000, help="Calls and queries."
 )
 @click.option("--seed", type=int, default=1, help="Another seed gives other traffic.")
 @click.option("--require-broker", is_flag=True, help="Fail where no Kafka can be started.")

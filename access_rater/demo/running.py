@@ -13,17 +13,19 @@ from access_rater.configuration import load, starter_file
 from access_rater.demo.streaming import stream
 from access_rater.demo.telling import say, shout, show_totals
 from access_rater.demo.worker import DemoWorker
+from access_rater.line_traffic import month_of_lines
 from access_rater.local_kafka import BrokerUnavailable, LocalKafka, free_port
 from access_rater.offline import rate_into
 from access_rater.sources import read_files
-from access_rater.traffic import Traffic, month_of_traffic
+from access_rater.traffic import Traffic, last_month, month_of_traffic
 from access_rater.web.settings import WebSettings
 from access_rater.worker.plan import Plan
-from rating.calendar import add_months, days_of, period_of
+from rating.calendar import days_of, period_of
 from rating.config import Config
 from topics.connection import Connection
 from topics.setup import TopicSettings
 
+_LINES = 20
 _PREFIX = "access."
 _TOPICS = TopicSettings(partitions=2)
 
@@ -45,10 +47,10 @@ def run_demo(demo: Demo) -> None:
         company_file.write_text(starter_file(), encoding="utf-8")
         config = load(company_file)
         today = datetime.now(config.company.timezone).date()
-        last_month = period_of(add_months(today, -1))
-        say(f"Inventing a month of {demo.count:,} calls and queries for {config.company.name}")
+        month = last_month(config)
+        say(f"Inventing {demo.count:,} calls and queries, and {_LINES} subscribers' lines")
         with events.open("wb") as file:
-            file.writelines(line + b"\n" for line in _invent(demo, config, last_month, today))
+            file.writelines(line + b"\n" for line in _invent(demo, config, month, today))
 
         say("Starting Apache Kafka")
         try:
@@ -57,22 +59,23 @@ def run_demo(demo: Demo) -> None:
             if demo.require_broker or demo.serve:
                 raise
             shout(f"NO KAFKA: {error}\nRating the same traffic WITHOUT a broker or a worker.")
-            show_totals(*rate_into(folder / "out", read_files([events], "Rating"), config))
+            show_totals(*rate_into(folder / "out", read_files([events], "Rating"), config, [month]))
             shout("These results were made WITHOUT Kafka, and were not reconciled.")
             return
         say(f"Starting a Faust worker on {kafka.bootstrap}")
         plan = _plan(company_file, kafka.bootstrap, demo.port or free_port())
         worker = running.enter_context(DemoWorker(plan))
         live = Traffic(config, demo.seed, "live") if demo.serve else None
-        asyncio.run(worker.needed_for(stream(plan, config, events, last_month, live)))
+        asyncio.run(worker.needed_for(stream(plan, config, events, month, live)))
     say(f"Done in {time.monotonic() - started:.0f} s. Next: demo --serve, or init")
 
 
-def _invent(demo: Demo, config: Config, last_month: str, today: date) -> Iterator[bytes]:
+def _invent(demo: Demo, config: Config, month: str, today: date) -> Iterator[bytes]:
     """For the console, this month so far follows at the same pace."""
-    yield from month_of_traffic(config, demo.count, demo.seed, last_month)
+    yield from month_of_lines(config, _LINES, demo.seed, month)
+    yield from month_of_traffic(config, demo.count, demo.seed, month)
     if demo.serve:
-        count = demo.count * today.day // days_of(last_month).until.day
+        count = demo.count * today.day // days_of(month).until.day
         yield from month_of_traffic(config, count, demo.seed + 1, period_of(today))
 
 

@@ -105,7 +105,7 @@ def test_a_charge_that_the_rules_do_not_reproduce_is_shown_by_its_own_shares():
     record = structs.replace(outcome_of(call()), office=None, amount=None, shares=[share])
     steps = steps_of(explain_outcome(record, reading_of(call()), Rater(CONFIG)))
     assert steps["Share"] == "eucl, interstate: 0.5 line-month x 6.50 = 3.25"
-    assert "Rate" not in steps
+    assert "rates it otherwise" in steps["Note"]
 
 
 def test_a_line_of_another_unit_that_is_not_made_whole_is_explained():

@@ -39,7 +39,7 @@ class Follower:
             try:
                 async with open_cluster(connection, prefix) as self.cluster:
                     while True:
-                        await self._measure_lag(self.cluster)
+                        await self.measure_lag(self.cluster)
                         await self.catch_up(self.cluster)
                         self._failure, self._heard_at = None, time.monotonic()
                         self.has_tried.set()
@@ -83,7 +83,7 @@ class Follower:
             raise OperatingError(f"Kafka no longer holds statement {number}")
         return joined(parts)
 
-    async def _measure_lag(self, cluster: Cluster) -> None:
+    async def measure_lag(self, cluster: Cluster) -> None:
         """Counts what was already waiting at the last look, so work in flight is not lag."""
         stages = cluster.topics.stages
         ends = await cluster.end_offsets(*(topic for s in stages for topic in s.sources))

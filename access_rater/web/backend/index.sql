@@ -14,7 +14,9 @@ CREATE TABLE customers (
     period, customer, cents, minutes, unpriced_minutes, queries,
     PRIMARY KEY (period, customer)
 ) WITHOUT ROWID;
-CREATE INDEX customers_by_amount ON customers (period, cents DESC, customer);
+-- An index by amount holds every column listed, so that a search reads nothing else.
+CREATE INDEX customers_by_amount
+    ON customers (period, cents DESC, customer, minutes, unpriced_minutes, queries);
 
 CREATE TABLE months (period PRIMARY KEY, customers, cents, minutes, unpriced_minutes, queries);
 
@@ -33,4 +35,5 @@ CREATE TABLE statements (
     partition, first, last,
     PRIMARY KEY (customer, period)
 ) WITHOUT ROWID;
-CREATE INDEX statements_by_amount ON statements (period, cents DESC, customer, name, parts_missing);
+CREATE INDEX statements_by_amount
+    ON statements (period, cents DESC, customer, number, name, lines, parts_missing);

@@ -35,7 +35,7 @@ _LINES = (
 )
 _OPEN = "FROM items WHERE attempt >= resolved AND reason = :reason"
 _FOUND = (
-    "period = :period AND (instr(lower(customer), lower(:search)) "
+    "period = :period AND (:search = '' OR instr(lower(customer), lower(:search)) "
     "OR customer IN (SELECT value FROM json_each(:named)))"
 )
 

@@ -8,7 +8,12 @@ import { monthPage } from "./month.js";
 import { statementsPage } from "./statements.js";
 import { suspensePage } from "./suspense.js";
 
-const PAGES = { month: monthPage, suspense: suspensePage, statements: statementsPage, explain: explainPage };
+const PAGES = {
+  month: monthPage,
+  suspense: suspensePage,
+  statements: statementsPage,
+  explain: explainPage,
+};
 const REFRESH_MS = 2500;
 const part = (selector) => document.querySelector(selector);
 
@@ -37,16 +42,23 @@ function showHeader({ company, config, outcomes, behind, loaded_percent, problem
   fill(part("#company"), company);
   fill(part("#config"), `access-rater · configuration ${config}`);
   fill(part("#suspended"), grouped(outcomes.suspended)).hidden = !outcomes.suspended;
-  if (problem) return showState("down", "Out of date", `These figures may be out of date: ${problem}`);
+  if (problem)
+    return showState("down", "Out of date", `These figures may be out of date: ${problem}`);
   if (loaded_percent < 100) {
-    return showState("busy", "Loading", `Reading Kafka: ${loaded_percent}%. These figures are incomplete.`);
+    return showState(
+      "busy",
+      "Loading",
+      `Reading Kafka: ${loaded_percent}%. These figures are incomplete.`,
+    );
   }
   const batches = behind.rate + behind.total;
   const waiting = [
     behind.route && counted(behind.route, "input"),
     batches && counted(batches, "batch", "batches"),
   ].filter(Boolean);
-  return waiting.length ? showState("busy", `Behind by ${waiting.join(" and ")}`) : showState("", "Up to date");
+  return waiting.length
+    ? showState("busy", `Behind by ${waiting.join(" and ")}`)
+    : showState("", "Up to date");
 }
 
 function showState(kind, text, notice = "") {
@@ -56,7 +68,9 @@ function showState(kind, text, notice = "") {
 
 /** What a page is built from, and does not refresh by itself. */
 const frameOf = (of) =>
-  JSON.stringify(of && [of.periods, of.closed.length, of.loaded_percent === 100, of.outcomes.suspended > 0]);
+  JSON.stringify(
+    of && [of.periods, of.closed.length, of.loaded_percent === 100, of.outcomes.suspended > 0],
+  );
 
 async function update() {
   try {

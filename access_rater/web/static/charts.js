@@ -16,7 +16,14 @@ export function minutesChart(days) {
 export function revenueChart(days) {
   const detail = (day) =>
     `${dollars(day.amount)}, ${grouped(day.calls)} calls, ${grouped(day.queries)} queries`;
-  return chart("Revenue by day", days, ["amount"], "$", () => "Usage, before monthly rounding", detail);
+  return chart(
+    "Revenue by day",
+    days,
+    ["amount"],
+    "$",
+    () => "Usage, before monthly rounding",
+    detail,
+  );
 }
 
 function chart(title, days, series, sign, legend, detail) {
@@ -38,7 +45,12 @@ function chart(title, days, series, sign, legend, detail) {
     let below = 0;
     const stack = sizes[n].map((size, s) => {
       const [bottom, top] = [y(below), y((below += size))];
-      return h(`rect.s${s}`, { x: x + slot * 0.15, width: slot * 0.7, y: top, height: bottom - top });
+      return h(`rect.s${s}`, {
+        x: x + slot * 0.15,
+        width: slot * 0.7,
+        y: top,
+        height: bottom - top,
+      });
     });
     return h(
       "g.day",
@@ -48,8 +60,15 @@ function chart(title, days, series, sign, legend, detail) {
       n % 7 === 0 && h("text", { x: x + slot / 2, y: HEIGHT - 4 }, n + 1),
     );
   });
-  const frame = { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, onpointerleave: () => fill(caption, legend()) };
-  return h("section.card.chart", h("div.head", h("h2", title), caption), h("svg", frame, grid, bars));
+  const frame = {
+    viewBox: `0 0 ${WIDTH} ${HEIGHT}`,
+    onpointerleave: () => fill(caption, legend()),
+  };
+  return h(
+    "section.card.chart",
+    h("div.head", h("h2", title), caption),
+    h("svg", frame, grid, bars),
+  );
 }
 
 /** The least round distance between grid lines that is at least `size`. */

@@ -21,7 +21,8 @@ export async function explainPage({ today }) {
   }
 
   function rateForm() {
-    if (!form.checkValidity()) return fill(result, h("section.card", h("p.empty", "Mend the marked field.")));
+    if (!form.checkValidity())
+      return fill(result, h("section.card", h("p.empty", "Mend the marked field.")));
     json.value = JSON.stringify(callOf(Object.fromEntries(new FormData(form))), null, 1);
     return rate();
   }
@@ -35,25 +36,54 @@ export async function explainPage({ today }) {
     choice("Trunk", "routing", ["tandem", "direct"]),
     field("Calling number", { name: "calling_number", value: "404-555-0100" }),
     field("Called number", { name: "called_number", value: "212-555-0142" }),
-    field("Start (UTC)", { name: "start", type: "datetime-local", value: `${today}T15:00`, required: true }),
-    field("Seconds", { name: "seconds", value: "185", pattern: "\\d{1,9}(\\.\\d{1,3})?", required: true }),
+    field("Start (UTC)", {
+      name: "start",
+      type: "datetime-local",
+      value: `${today}T15:00`,
+      required: true,
+    }),
+    field("Seconds", {
+      name: "seconds",
+      value: "185",
+      pattern: "\\d{1,9}(\\.\\d{1,3})?",
+      required: true,
+    }),
   );
   json.addEventListener("input", rate);
   rateForm();
   return [
-    heading(h("h1", "Rate a call", h("span.aside", "Under this worker's configuration. Nothing is billed."))),
+    heading(
+      h(
+        "h1",
+        "Rate a call",
+        h("span.aside", "Under this worker's configuration. Nothing is billed."),
+      ),
+    ),
     h(
       "div.split",
-      h("div", card("The call", null, form), card("Or paste any event", null, h("div.fields", json))),
+      h(
+        "div",
+        card("The call", null, form),
+        card("Or paste any event", null, h("div.fields", json)),
+      ),
       result,
     ),
   ];
 }
 
-const field = (label, attributes) => h("label", label, h("input", { maxlength: 256, ...attributes }));
+const field = (label, attributes) =>
+  h("label", label, h("input", { maxlength: 256, ...attributes }));
 
 const choice = (label, name, values) =>
-  h("label", label, h("select", { name }, values.map((value) => h("option", { value }, value))));
+  h(
+    "label",
+    label,
+    h(
+      "select",
+      { name },
+      values.map((value) => h("option", { value }, value)),
+    ),
+  );
 
 function callOf({ start, seconds, ...fields }) {
   const [whole, fraction = ""] = seconds.split(".");

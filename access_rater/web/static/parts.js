@@ -5,7 +5,8 @@ import { dollars, grouped, monthName, quantity } from "./format.js";
 import { once } from "./live.js";
 import { column, figure } from "./tables.js";
 
-export const heading = (title, ...tools) => h("div.heading", h("div", title), h("div.tools", tools));
+export const heading = (title, ...tools) =>
+  h("div.heading", h("div", title), h("div.tools", tools));
 
 export const card = (title, tools, ...body) =>
   h("section.card", h("div.head", h("h2", title), tools), body);
@@ -39,7 +40,10 @@ export const lineColumns = [
 ];
 
 export const steps = (explanation) =>
-  h("dl.steps", explanation.steps.map((step) => [h("dt", step.name), h("dd", step.text)]));
+  h(
+    "dl.steps",
+    explanation.steps.map((step) => [h("dt", step.name), h("dd", step.text)]),
+  );
 
 function showLine({ customer, period, office, element, jurisdiction, rate }) {
   const line = { customer, period, office, element, jurisdiction, rate };
@@ -48,12 +52,22 @@ function showLine({ customer, period, office, element, jurisdiction, rate }) {
   const close = h("button.button", { onclick: () => dialog.close() }, "Close");
   const dialog = h(
     "dialog",
-    { onclose: () => dialog.remove(), onclick: ({ target }) => target === dialog && dialog.close() },
+    {
+      onclose: () => dialog.remove(),
+      onclick: ({ target }) => target === dialog && dialog.close(),
+    },
     card(
-      [element, h("span.aside", [office, jurisdiction, monthName(period)].filter(Boolean).join(" · "))],
+      [
+        element,
+        h("span.aside", [office, jurisdiction, monthName(period)].filter(Boolean).join(" · ")),
+      ],
       close,
       once(apiUrl("line", line), steps),
-      h("div.hint", "To export the events behind it:", h("pre", `access-rater explain ${command} --events`)),
+      h(
+        "div.hint",
+        "To export the events behind it:",
+        h("pre", `access-rater explain ${command} --events`),
+      ),
     ),
   );
   document.querySelector("main").append(dialog);
@@ -67,9 +81,12 @@ export function equation({ received, rated, skipped, suspended }) {
   const link = (kind, count) => h(`a.${kind}`, { href: pageUrl("suspense") }, term(count, kind));
   return h(
     "p.equation",
-    h("span", term(received, "received")), " = ",
-    h("span.rated", term(rated, "rated")), " + ",
-    link("skipped", skipped), " + ",
+    h("span", term(received, "received")),
+    " = ",
+    h("span.rated", term(rated, "rated")),
+    " + ",
+    link("skipped", skipped),
+    " + ",
     link("suspended", suspended),
     h("span.note", "All months, by each input's latest outcome"),
   );

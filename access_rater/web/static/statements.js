@@ -17,7 +17,9 @@ export function statementsPage({ closed }, { period = closed[0]?.period, custome
   if (customer && period) return statement(period, customer);
   const manifest = closed.find((each) => each.period === period);
   if (!manifest) {
-    const why = closed.length ? "That month has not been closed. " : "No month has been closed yet. ";
+    const why = closed.length
+      ? "That month has not been closed. "
+      : "No month has been closed yet. ";
     const how = h("p.empty", why, h("code", "access-rater close"), " writes the statements.");
     return [heading(h("h1", "Statements")), h("section.card", how)];
   }
@@ -31,7 +33,10 @@ export function statementsPage({ closed }, { period = closed[0]?.period, custome
   const list = paged("statements", { period }, (rows) => table(columns, rows));
   const periods = closed.map((each) => each.period);
   return [
-    heading(h("h1", `Statements for ${monthName(period)}`), monthPicker(periods, "statements", { period })),
+    heading(
+      h("h1", `Statements for ${monthName(period)}`),
+      monthPicker(periods, "statements", { period }),
+    ),
     h(
       "div.tiles",
       tile("Billed", dollars(manifest.total)),
@@ -76,7 +81,12 @@ function statement(period, customer) {
 
 function section(lines, offset = 0, element = h("div")) {
   const rows = lines.slice(offset, offset + LINES_PER_PAGE);
-  const page = { offset, limit: LINES_PER_PAGE, count: rows.length, more: offset + rows.length < lines.length };
+  const page = {
+    offset,
+    limit: LINES_PER_PAGE,
+    count: rows.length,
+    more: offset + rows.length < lines.length,
+  };
   return fill(
     element,
     table([column("Month", (line) => line.period), ...lineColumns], rows),

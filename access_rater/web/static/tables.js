@@ -61,5 +61,11 @@ export function searchBox(list) {
     timer = setTimeout(() => list.narrow({ search: target.value.trim() }), TYPING_PAUSE_MS);
   }
   const label = "Find a carrier or account";
-  return h("input", { type: "search", placeholder: label, "aria-label": label, maxlength: 256, oninput });
+  return h("input", {
+    type: "search",
+    placeholder: label,
+    "aria-label": label,
+    maxlength: 256,
+    oninput,
+  });
 }

@@ -16,6 +16,7 @@ from access_rater.output import stream_records
 from rating.errors import OperatingError
 from tests.support.billing import close, recycle, rerate, void
 from tests.support.company import COMPANY, CONFIG, NOW, config_of, timed_call
+from tests.support.end_users import T583, connect
 from tests.support.months import PENNY, minutes, statement_of
 from tests.support.reading import read_now, store_configs
 from topics.suspense import open_items
@@ -181,3 +182,22 @@ def test_the_events_behind_lines_add_up_to_them(corrected):
     ]
     assert rows[0]["called_number"] == "2125550100"
     assert behind.add_up
+
+
+def test_a_subscribers_line_is_explained_from_its_event_to_its_statement(simulation):
+    store_configs(simulation, CONFIG)
+    simulation.publish(connect(T583, "residential", on="2026-10-17", id="new line"))
+    close(simulation, "2026-10")
+    (event,) = read_now(explain_history(simulation, "new line"))
+    assert texts(event, "Line") == ["connect 1 of account A on 2026-10-17"]
+
+    lines, statements = read_now(
+        chosen_lines(simulation, LineChoice("A", "2026-10", element="common-line"))
+    )
+    assert texts(explain_lines(lines, statements)[0], "Billed") == [
+        "0.5 months, 2.71 on 2026-10-A (current)"
+    ]
+    (row,) = read_now(EventsBehind(lines).rows(simulation))
+    (charge,) = read_now(explain_history(simulation, row["id"]))
+    assert texts(charge, "Charge")[0].startswith("common-line: 15/30 of a month x 5.41")
+    assert ">month<" in as_html(statements[0])

@@ -185,3 +185,20 @@ def test_a_wrong_question_is_told_what_is_wrong(console, route, query, status, w
 def test_nothing_but_the_described_routes_and_methods_is_answered(console):
     assert console.ask("DELETE", "statement", ACME).status == 405
     assert console.ask("GET", "tables").status == 404
+
+
+def test_lag_is_what_has_waited_since_the_last_look(simulation, console):
+    committed = {}
+
+    async def positions():
+        return committed
+
+    def behind_after(*events):
+        simulation.publish(*events)
+        read_now(console.follower.measure_lag(simulation))
+        return console.follower.behind["route"]
+
+    simulation.positions = positions
+    assert [behind_after(), behind_after(call(), call()), behind_after()] == [0, 0, 2]
+    committed.update(read_now(simulation.end_offsets("cdr")))
+    assert behind_after(call()) == 0

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from access_rater.local_kafka import free_port
 from tests.support.browser import running_chromium
 from tests.support.deployment import Deployment
+from tests.support.end_users import T583, connect
 from tests.support.months import PENNY_COMPANY, minutes
 from tests.support.processes import members_running
 
@@ -40,6 +41,7 @@ def company(browser, tmp_path_factory, broker, metrics_port):
         deployment.start_worker(name="unseen")
         deployment.publish(
             *(minutes(4000, "2025-09-10", id=f"s{n}") for n in range(30)),
+            connect(T583, "residential", on="2025-08-01", account="A/1 & CO"),
             minutes(100, "2025-10-10", id="acme"),
             minutes(2000, "2025-10-11", id="zenith", cic="0902"),
             *(minutes(1, "2025-10-12", id=f"{MARKUP}{n}", cic="9999") for n in range(30)),
@@ -67,7 +69,7 @@ def test_the_month_shows_every_customer_and_follows_new_traffic(page, company):
     expect(page.get_by_role("heading", name="October 2025")).to_be_visible()
     expect(page.get_by_role("row", name="ZENITH")).to_contain_text(f"{MARKUP}ZENITH2,000")
     expect(page.get_by_role("img", name="Sat, Oct 11: $2.69")).to_be_visible()
-    expect(page.locator(".equation")).to_contain_text("62 received = 32 rated + 0 skipped + 30")
+    expect(page.locator(".equation")).to_contain_text("63 received = 33 rated + 0 skipped + 30")
 
     page.get_by_role("searchbox").fill("long dist")
     expect(page.locator("tbody tr")).to_have_count(1)
@@ -85,6 +87,15 @@ def test_a_customer_opens_down_to_the_arithmetic_of_a_line(page):
     page.get_by_role("row", name="interstate").click()
     expect(page.get_by_role("dialog")).to_contain_text("120,000 x 0.01 = 1,200")
     expect(page.get_by_role("dialog")).to_contain_text("1200.00 on 2025-09-ACME")
+
+
+def test_a_subscriber_has_lines_and_no_usage_figures(page):
+    page.get_by_label("Month", exact=True).select_option("2025-09")
+    page.get_by_role("link", name="A/1 & CO").click()
+    expect(page.locator(".tile")).to_have_text(["Revenue$7.21As now known"])
+    page.get_by_role("row", name="common-line").click()
+    expect(page.get_by_role("dialog")).to_contain_text("--customer='A/1 & CO'")
+    expect(page.get_by_role("dialog")).to_contain_text("30 days = 1 month")
 
 
 def test_suspense_pages_through_its_items_and_shows_them_as_text(page):
