@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Raw, Struct, structs
 
@@ -10,6 +10,7 @@ from rating.inputs import Origin
 from rating.money import Direction, negated
 
 VERSION = 1
+_ABSENT: Any = None  # msgspec has no `Raw | None`
 
 Jurisdiction = Literal["interstate", "voip", "intrastate"]
 
@@ -72,7 +73,7 @@ class Skipped(Struct, kw_only=True, omit_defaults=True, gc=False):
     message: str
     key: str | None = None
     revision: int | None = None  # given, with `event`, where this record holds the identity
-    event: Raw = Raw()
+    event: Raw = _ABSENT
     origin: Origin
     attempt: int
     run: str | None = None
