@@ -76,10 +76,10 @@ def kafka_options(command: Callable[..., None]) -> Callable[..., None]:
             tls_ca=options.pop("tls_ca"),
             tls_cert=options.pop("tls_cert"),
             tls_key=options.pop("tls_key"),
-            tls_key_password=_secret("tls-key-password", options.pop("tls_key_password_file")),
+            tls_key_password=read_secret("tls-key-password", options.pop("tls_key_password_file")),
             sasl_mechanism=options.pop("sasl_mechanism"),
             sasl_username=options.pop("sasl_username"),
-            sasl_password=_secret("sasl-password", options.pop("sasl_password_file")),
+            sasl_password=read_secret("sasl-password", options.pop("sasl_password_file")),
         )
         connection.ssl_context()  # Refuses unusable TLS files before the command does any work.
         command(*args, connection=connection, **options)
@@ -90,7 +90,7 @@ def kafka_options(command: Callable[..., None]) -> Callable[..., None]:
     return decorated
 
 
-def _secret(name: str, file: Path | None) -> str | None:
+def read_secret(name: str, file: Path | None) -> str | None:
     """A password from its file or its variable. A flag would show it in the process list."""
     variable = "ACCESS_RATER_" + name.replace("-", "_").upper()
     from_environment = os.environ.get(variable) or None

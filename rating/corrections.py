@@ -16,6 +16,8 @@ from rating.inputs import SKIP_REASONS, Problem, Readable, Reading
 from rating.outcomes import Outcome, Rated, Skipped, Suspended, reversal
 from rating.rater import Rater
 
+VOIDED = Problem("voided", "the event should never have been billed")
+REPLACED = Problem("replaced", "a later copy of the event took its place")
 _terms = attrgetter(
     "customer", "office", "day", "element", "rate", "amount", "shares", "piu", "pvu"
 )
@@ -70,7 +72,7 @@ class Corrector:
             return self._sign(batch.refuse(reading, result, self._rater, key))
         if held and _holds(held, claim):
             self._withdraw(held, slot, claim, Standing.RELEASED)
-            self._set_aside(held, Problem("replaced", "a later copy of the event took its place"))
+            self._set_aside(held, REPLACED)
         return self._sign(batch.settle(reading, key, slot, claim.revision + 1, result, self._rater))
 
     def write_off(self, reading: Reading, was: str, why: Problem) -> None:
@@ -102,7 +104,7 @@ class Corrector:
         claim = self._claim(slot)
         if claim is not None and _holds(held, claim):
             self._withdraw(held, slot, claim, Standing.VOID)
-            self._set_aside(held, Problem("voided", "the event should never have been billed"))
+            self._set_aside(held, VOIDED)
 
     def _claim(self, slot: bytes) -> Claim | None:
         stored = self._batch.stored(slot)

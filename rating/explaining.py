@@ -188,6 +188,7 @@ def _placing(call: Call, office: Office, rater: Rater) -> str:
 
 def _terms(record: Rated, reading: Readable, rater: Rater) -> Quote | None:
     """The quote behind a charge, unless this release would no longer arrive at that charge."""
+    assert isinstance(reading.event, Usage), "only usage is quoted"
     office = rater.config.company.office_of(reading.event)
     if isinstance(office, Problem) or differs(record, rater.rate(reading, key_of(reading))):
         return None

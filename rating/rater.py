@@ -10,7 +10,7 @@ from rating.company import Office
 from rating.config import Config
 from rating.elements import call_element, lnp_element
 from rating.end_user.accepting import accept
-from rating.events import Call, Event, LineEvent, LnpQuery, Service, Usage
+from rating.events import Call, LineEvent, LnpQuery, Service, Usage
 from rating.inputs import Problem, Readable
 from rating.jurisdiction import far_end
 from rating.measuring import measure
@@ -55,7 +55,7 @@ class Rater:
             at, element = event.at, "8yy-query"
             interstate = None if config.tariff.split_8yy_queries else True
 
-        terms = self._quote(event, office, element, self._days.day_of(at), interstate)
+        terms = self.quote(event, office, element, self._days.day_of(at), interstate)
         if type(terms) is Problem:
             return terms
         quantity = 1 if duration_ms is None else duration_ms
@@ -88,12 +88,6 @@ class Rater:
         return self._days.day_of(at)
 
     def quote(
-        self, event: Event, office: Office, element: str, day: date, interstate: bool | None
-    ) -> Quote | Problem:
-        assert isinstance(event, Usage), "only usage is quoted"
-        return self._quote(event, office, element, day, interstate)
-
-    def _quote(
         self, event: Usage, office: Office, element: str, day: date, interstate: bool | None
     ) -> Quote | Problem:
         key = (office.id, event.customer, event.cic, event.trunk_group, element, day, interstate)

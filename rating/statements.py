@@ -85,7 +85,7 @@ def bill(sheet: Sheet, period: str) -> list[StatementLine]:
         quantity, amount = billable(line)
         more_quantity, more_amount = (
             quantity - line.billed_quantity,
-            (amount or 0) - line.billed_amount,
+            (Decimal(0) if amount is None else amount) - line.billed_amount,
         )
         if more_quantity or more_amount:
             lines.append(

@@ -1,6 +1,5 @@
 """Reads JSON as senders really write it: any letter case, numbers as text, stray bytes."""
 
-import codecs
 import json
 import re
 from collections.abc import Callable, Mapping
@@ -12,6 +11,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import inspect
 
+from rating.config.files import decode_narrow
 from rating.events import MAX_INTEGER, MAX_TEXT_LENGTH
 
 S = TypeVar("S", bound=msgspec.Struct)
@@ -35,21 +35,13 @@ class Malformed(ValueError):
     """The message names the field."""
 
 
-def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return bytes(error.object[error.start : error.end]).decode("latin-1"), error.end
-
-
-codecs.register_error("latin-1-fallback", _as_latin_1)
-
-
 def parse_object(body: bytes) -> dict[str, Any]:
     """One JSON object. Fractions are Decimals, and a bare `nan` or `inf` is Decimal NaN."""
     try:
         try:
             document = _DECODER.decode(body)
         except (msgspec.DecodeError, UnicodeDecodeError):
-            text = body.decode("utf-8-sig", "latin-1-fallback")
+            text = decode_narrow(body)
             text = _STRING_OR_NAN.sub(lambda found: found[1] or "NaN", text)
             document = json.loads(text, parse_float=Decimal, parse_constant=Decimal, strict=False)
     except RecursionError:

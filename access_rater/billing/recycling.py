@@ -5,6 +5,7 @@ from datetime import tzinfo
 
 from access_rater.billing.history import Entry, history, holds_identity
 from access_rater.billing.selection import Selection
+from rating.corrections import REPLACED
 from rating.inputs import Problem, Received
 from rating.outcomes import Suspended
 from topics.cluster import Cluster
@@ -15,7 +16,6 @@ Items = AsyncIterator[tuple[int, Suspended]]
 Orders = AsyncIterator[tuple[int, Correction]]
 
 _WRITTEN_OFF = Problem("written_off", "the item was written off")
-_OUTDATED = Problem("replaced", "a later copy of the event took its place")
 
 
 async def selected_items(
@@ -38,7 +38,7 @@ async def retries(items: Items) -> Orders:
 
 async def write_offs(items: Items) -> Orders:
     async for partition, item in items:
-        yield partition, _write_off(item, _WRITTEN_OFF)
+        yield partition, write_off(item, _WRITTEN_OFF)
 
 
 async def replacements(cluster: Cluster, items: Items) -> Orders:
@@ -47,7 +47,7 @@ async def replacements(cluster: Cluster, items: Items) -> Orders:
     async for partition, item in items:
         if item.reason == "conflict":
             if item.key in latest:
-                yield partition, _write_off(latest[item.key][1], _OUTDATED)
+                yield partition, write_off(latest[item.key][1], REPLACED)
             latest[item.key] = partition, item
     if not latest:
         return
@@ -67,5 +67,5 @@ def _again(item: Suspended) -> Received:
     return Received(item.type or "", item.raw_base64, item.origin, attempt=item.attempt + 1)
 
 
-def _write_off(item: Suspended, why: Problem) -> WriteOff:
+def write_off(item: Suspended, why: Problem) -> WriteOff:
     return WriteOff(item.type, item.id, item.origin, item.attempt + 1, item.reason, why)

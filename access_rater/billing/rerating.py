@@ -14,6 +14,7 @@ from rating.config import Config
 from rating.corrections import differs
 from rating.end_user.charges import TYPE as MONTHLY_CHARGE
 from rating.end_user.history import TYPES, Fact, fact_of
+from rating.errors import ConfigError
 from rating.inputs import SKIP_REASONS, Problem
 from rating.outcomes import Rated, Skipped, reversal
 from rating.rater import Rater
@@ -31,6 +32,19 @@ class Scope:
     period: str
     customer: str | None = None
     office: str | None = None
+
+    def check_known(self, config: Config, lines: list[TotalLine]) -> None:
+        """A mistyped name must not pass for a rerating that found nothing to change."""
+        for kind, name, listed in (
+            ("customer", self.customer, config.company.customers),
+            ("office", self.office, config.company.offices),
+        ):
+            if name is None or name.lower() in listed:
+                continue
+            if not any((getattr(line, kind) or "").lower() == name.lower() for line in lines):
+                raise ConfigError(
+                    f"{kind} {name!r} is neither in the company file nor in the totals"
+                )
 
     def includes(self, period: str, customer: str | None, office: str | None) -> bool:
         return (

@@ -7,6 +7,7 @@ from access_rater.offline import rate_into
 from access_rater.options import PERIOD, config_option, files_argument, source_option
 from access_rater.sources import read_files, source_named
 from access_rater.summary import equation, suspense_reasons, total_of
+from rating.errors import ConfigError
 
 
 @click.command()
@@ -34,6 +35,12 @@ def command(
     files: tuple[Path, ...],
 ) -> None:
     """Rate files with no broker. A FILE may be a folder, or - for standard input."""
+    if inside := [
+        file for file in files if file.is_dir() and out.resolve().is_relative_to(file.resolve())
+    ]:
+        raise ConfigError(
+            f"--out is inside {inside[0]}, so results would be read as events. Move it."
+        )
     config = load(config_path)
     records = read_files(files, "Rating", source_named(config, source_name))
     counts, lines = rate_into(out, records, config, periods)

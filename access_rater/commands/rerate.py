@@ -1,4 +1,5 @@
 import asyncio
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -47,9 +48,11 @@ def command(
         async with open_cluster(connection, prefix) as cluster:
             if dry_run:
                 await settle(cluster)
-                return await read_totals(cluster), await rerate_month(cluster, config, scope, None)
-            async with open_run(cluster, "rerate", config, note) as run:
+            async with (
+                nullcontext() if dry_run else open_run(cluster, "rerate", config, note) as run
+            ):
                 before = await read_totals(cluster)
+                scope.check_known(config, before)
                 return before, await rerate_month(cluster, config, scope, run, note)
 
     before, difference = asyncio.run(rerate())

@@ -5,7 +5,7 @@ import click
 
 from access_rater.configuration import load
 from access_rater.logs import start_logging
-from access_rater.options import _secret, config_option, kafka_options
+from access_rater.options import config_option, kafka_options, read_secret
 from access_rater.topic_options import topic_options
 from access_rater.web.settings import LOOPBACK, WebSettings
 from access_rater.worker.plan import Plan
@@ -81,7 +81,7 @@ def command(
     Creates missing topics, follows changes to the company file, and restarts after any fault.
     """
     load(config_path)
-    token = _secret("console-token", console_token_file)
+    token = read_secret("console-token", console_token_file)
     start_logging(log_level, service=True)
     plan = Plan(
         config_path=config_path.absolute(),

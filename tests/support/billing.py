@@ -5,12 +5,10 @@ from collections import defaultdict
 from decimal import Decimal
 
 from access_rater.billing.closing import close_month, draft_statements
-from access_rater.billing.history import holds_identity
 from access_rater.billing.recycling import replacements, retries, selected_items, write_offs
 from access_rater.billing.rerating import Scope, rerate_month
 from access_rater.billing.selection import Selection
-from access_rater.billing.voiding import selected_history
-from topics.messages import Void
+from access_rater.billing.voiding import void_events
 
 
 def close(simulation, period, accept=False):
@@ -58,9 +56,10 @@ def write_off(simulation, note, **selection):
 
 
 def void(simulation, note="a mistake", **selection):
-    entries = selected_history(simulation, Selection(**selection), simulation.configs.current)
-    orders = ((e.partition, Void(e.holder)) async for e in entries if holds_identity(e.record))
-    simulation.correct(orders, note=note)
+    run = simulation.run(note=note)
+    effect = asyncio.run(void_events(simulation, run.config, Selection(**selection), run))
+    simulation.drain()
+    return effect
 
 
 def summed(lines):

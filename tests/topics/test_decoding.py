@@ -81,6 +81,7 @@ SPELLINGS = [
     (call(), with_raw(call(), "stats", b'{"a": -nan, "b": [NaN, Infinity, -inf], "c": "nan"}')),
     (call(), with_raw(call(), "jip", b"nan")),
     (call(), with_raw(call(), "wink_at", b"NaN")),
+    (call(id="€é"), with_raw(call(), "id", b'"\x80\xe9"')),
     (call(id="nan é"), with_raw(call(x=float("nan")), "id", b'"nan \xe9"')),
 ]
 

@@ -164,3 +164,23 @@ def test_a_copy_that_cannot_be_rated_replaces_nothing(simulation):
     replace(simulation)
     assert entries(simulation) == [(1, "charge", 100)]
     assert simulation.counts() == {"rated": 1, "suspended/unknown_customer": 1}
+
+
+def test_a_void_gives_up_matching_suspense_so_that_no_recycle_bills_it(simulation):
+    simulation.publish(
+        minutes(100), minutes(200, id="e2", cic="9999"), minutes(300, id="e3", cic="9999")
+    )
+    assert void(simulation, ids=("e1", "e2")).suspended == 1
+    assert simulation.counts() == {"skipped/voided": 2, "suspended/unknown_customer": 1}
+
+
+def test_a_void_that_matches_nothing_says_so(simulation, caplog):
+    simulation.publish(minutes(100))
+    assert void(simulation, ids=("mistyped",)).rows() == []
+    assert "check the selection" in caplog.text
+
+
+def test_a_statement_line_of_no_amount_still_shows_cents(simulation):
+    simulation.publish(minutes(1))
+    close(simulation, "2026-10")
+    assert billed(simulation, "2026-10") == [("2026-10", "current", TARIFF, 1, "0.00")]

@@ -50,6 +50,10 @@ def test_statements_add_up_to_one_clean_run_through_every_kind_of_correction(dep
     assert voided["events"] == 5
     assert rows("void", "--file", "test-calls.jsonl", "--note", "again") == []
 
+    assert (
+        "'ZENTIH' is neither"
+        in command("rerate", "--period", "2025-09", "--customer", "ZENTIH", status=2).stderr
+    )
     before = deployment.totals("--period", "2025-09", "--customer", "zenith")
     (predicted,) = rows("rerate", "--period", "2025-09", "--dry-run")
     assert deployment.totals("--period", "2025-09", "--customer", "zenith") == before

@@ -91,6 +91,7 @@ def test_every_option_can_come_from_the_environment(company, tmp_path):
         ),
         (["void", "--config", "company.toml", "--office", "ATL", "--note", "x"], "--since"),
         (["recycle", "--config", "company.toml", "--write-off"], "--note"),
+        (["rate", "--config", "company.toml", "--out", "out", "."], "--out is inside"),
         (["bill"], "No such command"),
     ],
 )
