@@ -9,6 +9,7 @@ from rating.activity import Day
 from rating.corrections import Held
 from rating.errors import OperatingError
 from rating.inputs import Origin, Readable, Received
+from rating.money import plain
 from rating.outcomes import Rated, Skipped
 from rating.statements import Statement
 from rating.totals import TotalLine
@@ -33,6 +34,14 @@ def decode(data: bytes, shape: type[T]) -> T:
 
 def total_key(line: TotalLine) -> bytes:
     return encode(line.name)
+
+
+def encode_day(day: Day) -> bytes:
+    """msgspec would write a very small amount with an exponent."""
+    record = msgspec.to_builtins(day)
+    for kind, tally in day.tallies.items():
+        record["tallies"][kind]["amount"] = plain(tally.amount)
+    return encode(record)
 
 
 def day_key(day: Day) -> bytes:

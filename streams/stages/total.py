@@ -12,7 +12,7 @@ from streams.step import Step
 from topics.fetching import Chunk
 from topics.messages import Close, CloseMore, PartitionClosed, Sums, read_for_total
 from topics.names import Topics
-from topics.results import day_key, encode, total_key
+from topics.results import day_key, encode, encode_day, total_key
 
 _DAY = b"day/"
 
@@ -63,4 +63,4 @@ class Total:
                 days[key].add(part)
         for key, day in days.items():
             step.put(_DAY + key, day)
-            step.send(self._topics.daily, key, encode(day))
+            step.send(self._topics.daily, key, encode_day(day))
