@@ -85,6 +85,10 @@ class Simulation(Cluster):
             kind = json.loads(body)["type"]
             self.append(kind, self._chance.randrange(self.partitions), None, body)
 
+    def skip_to_the_end(self):
+        """Takes all that the topics hold as already dealt with."""
+        self._read.update({tp: len(log) for tp, log in self.logs.items()})
+
     def state(self, stage_name, partition):
         (table,) = (t for work, t in self._tables.items() if work.stage.name == stage_name)
         return State(table, partition)
