@@ -5,11 +5,12 @@ import subprocess
 
 import pytest
 
+from access_rater.line_traffic import month_of_lines
 from tests.faults import saboteur
-from tests.faults.settings import THOROUGH
+from tests.faults.settings import SEED, THOROUGH
 from tests.faults.traps import Trap
 from tests.support.billing import summed
-from tests.support.company import COMPANY, config_of, timed_call, write_events
+from tests.support.company import COMPANY, CONFIG, config_of, timed_call, write_events
 from tests.support.deployment import json_lines
 
 CORRECTED = COMPANY.replace('["0902"]', '["0902", "9999"]') + (
@@ -22,6 +23,14 @@ def run(trial, name, *arguments):
     deployment = trial.deployment
     line = [*saboteur.COMMAND, name, "--config", deployment.config, *deployment.kafka_arguments]
     return subprocess.run([*line, *arguments], env=deployment.environment).returncode
+
+
+def billed(statements):
+    return summed(line for statement in statements for line in statement["lines"])
+
+
+def totals_in(folder):
+    return summed(json_lines((folder / "totals.jsonl").read_text()))
 
 
 def run_through_faults(trial, name, *arguments):
@@ -67,6 +76,22 @@ def test_commands_and_workers_are_killed_during_void_rerate_recycle_and_close(tr
     statements = deployment.records("statements")
     september = [statement for statement in statements if statement["period"] == "2025-09"]
     assert sorted(september, key=str) == sorted(first, key=str)
-    assert summed(line for statement in statements for line in statement["lines"]) == summed(
-        json_lines((clean / "totals.jsonl").read_text())
-    )
+    assert billed(statements) == totals_in(clean)
+
+
+def test_a_close_and_its_worker_are_killed_while_lines_are_charged(trial):
+    deployment = trial.deployment
+    lines = month_of_lines(CONFIG, 3000 if THOROUGH else 100, SEED, "2025-09")
+    deployment.publish_file(events := write_events(deployment.folder / "lines.jsonl", lines))
+    trial.start_workers(1)
+    in_command = Trap("command", "committed", containing="Charges")
+    in_worker = Trap("rate", "offsets-sent", containing='"monthly-charge"')
+    for trap in (in_command, in_worker):
+        trap.set(deployment.folder)
+    assert run(trial, "close", "--period", "2025-09") == -signal.SIGKILL
+    trial.victim_of(in_worker)
+    assert run(trial, "close", "--period", "2025-09") == 0
+
+    assert trial.audit().differences == []
+    clean = deployment.rate_offline("--period", "2025-09", events)
+    assert billed(deployment.records("statements")) == totals_in(clean)

@@ -15,6 +15,7 @@ from topics import fetching
 from topics.cluster import open_cluster
 from topics.connection import Connection
 
+IDENTITIES = "internal.rate-changelog"
 EAGER_COMPACTION = {
     "segment.ms": "100",
     "min.cleanable.dirty.ratio": "0.0",
@@ -94,7 +95,8 @@ def test_state_is_recovered_from_changelogs_that_kafka_has_compacted(trial):
         written = {topic: positions(topic) for topic in changelogs}
         for topic in changelogs:
             trial.admin.alter(topic, EAGER_COMPACTION)
-        trial.wait_for(lambda: not any(written[topic] & positions(topic) for topic in changelogs))
+        trial.wait_for(lambda: all(written[topic] - positions(topic) for topic in changelogs))
+        trial.wait_for(lambda: not written[IDENTITIES] & positions(IDENTITIES))
 
         assert worker.stop() == 0
         put_in_place(stale, tables)

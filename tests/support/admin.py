@@ -20,7 +20,8 @@ class Admin:
 
     def __init__(self, deployment):
         self._prefix = deployment.prefix
-        self._client = AdminClient({"bootstrap.servers": deployment.broker, "log_level": 0})
+        self._settings = {"bootstrap.servers": deployment.broker, "log_level": 0}
+        self._client = AdminClient(self._settings)
 
     def partitions(self):
         """The metadata of each topic's partitions."""
@@ -62,7 +63,7 @@ class Admin:
 
     def members(self):
         """How many workers the group has, or None while it rebalances."""
-        group = _answer(self._client.describe_consumer_groups([self._prefix + "rater"]))
+        group = eventually(self._group)
         return len(group.members) if group.state.name in ("STABLE", "EMPTY") else None
 
     def forget_group(self):
@@ -73,6 +74,12 @@ class Admin:
         """A request to a broker that then dies is never answered."""
         with suppress(KafkaException):
             return self._client.list_topics(timeout=2)
+
+    def _group(self):
+        """On a new client: one that has outlived the group's coordinator may not find it again."""
+        client, name = AdminClient(self._settings), self._prefix + "rater"
+        with suppress(KafkaException):
+            return _answer(client.describe_consumer_groups([name], request_timeout=2))
 
     def _resource(self, topic, entries=None):
         return ConfigResource("topic", self._prefix + topic, incremental_configs=entries)

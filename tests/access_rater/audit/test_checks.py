@@ -14,9 +14,11 @@ from access_rater.audit import lines, reconcile
 from access_rater.audit.arithmetic import figures
 from access_rater.audit.records import Rounding
 from access_rater.audit.report import EXAMPLES_PER_CHECK
+from access_rater.line_traffic import month_of_lines
 from rating import outcomes, totals
 from tests.support import billing
 from tests.support.company import COMPANY, call, config_of, timed_call
+from tests.support.end_users import FUSION, RETAIL, connect, line_event, usf
 from tests.support.simulation import Record, Simulation
 from topics.close_spans import CloseSpan
 from topics.cluster import Cluster
@@ -80,10 +82,9 @@ class History(Cluster):
 
 
 def close(simulation, period):
-    simulation.drain()
+    billing.close(simulation, period)
     rated = len(simulation.logs[TopicPartition("rated-usage", 0)])
     simulation.append("internal.runs", 0, *CloseSpan(period, [rated], [rated]).record)
-    billing.close(simulation, period)
 
 
 def minutes(number, id_, month="10", **fields):
@@ -297,15 +298,20 @@ def test_records_that_cannot_be_read_are_all_counted_and_the_first_are_named(his
     assert len(report.differences) == EXAMPLES_PER_CHECK
 
 
-def test_a_charge_with_no_input_and_an_unrounded_quantity_reconciles(history):
-    names = {"customer": "account-7", "period": "2026-12", "office": None}
-    line = {"element": "eucl", "jurisdiction": "interstate", "rate": "6.50"}
-    share = line | {"quantity": "20000", "unit": "ms", "rounding": {"quantity": "none"}}
-    charge = {"key": "monthly", "origin": {}, "amount": None, "shares": [share]}
-    history.repeat("rated-usage", names | charge)
-    third = {"exact_quantity": "20000", "quantity": "0.333333", "amount": "2.17"}
-    history.repeat("monthly-totals", names | line | third)
-    assert history.audit().differences == []
+def test_line_events_and_monthly_charges_reconcile_and_are_checked(tmp_path):
+    with Simulation(tmp_path, RETAIL, partitions=1) as simulation:
+        others = list(month_of_lines(RETAIL, 300, 1, "2026-10"))
+        simulation.publish(*others, connect(FUSION, "business"))
+        close(simulation, "2026-10")
+        simulation.publish(line_event("disconnect", "2026-10-11"))
+        billing.rerate(simulation, config_of(COMPANY + usf("2026-Q4", "50")), "2026-10")
+        close(simulation, "2026-11")
+        history = History(simulation.logs)
+    report = history.audit()
+    assert (report.differences, report.outcomes.total()) == ([], len(others) + 2)
+
+    history.remove("rated-usage", type="monthly-charge", customer="A", entry="reversal")
+    assert history.audit().found.keys() == {"rated-twice", "total", "billed"}
 
 
 DIRECTIONS = ["up", "half-up", "down"]
