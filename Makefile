@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all faults install demo test lint lock
+.PHONY: all faults install demo test benchmark lint lock
 
 all: lint test
 
@@ -13,7 +13,7 @@ $(INSTALLED): requirements.lock pyproject.toml
 	@echo "Installing into .venv ..."
 	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	@$(BIN)/uv pip install --quiet --python $(BIN)/python --require-hashes -r requirements.lock
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --require-hashes -r requirements.lock
 	@$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
 	@touch $@
 
@@ -21,12 +21,19 @@ demo: $(INSTALLED)
 	@$(BIN)/access-rater demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --durations 15
 
 faults: SEED ?= 1
 faults: EVENTS ?= 1000000
 faults: $(INSTALLED)
 	FAULTS_SEED=$(SEED) FAULTS_EVENTS=$(EVENTS) $(BIN)/pytest tests/faults -v --timeout 3600
+
+# In an environment of its own, since it needs Quix Streams.
+benchmark: $(INSTALLED)
+	@test -x .venv/benchmark/bin/python || $(PYTHON) -m venv .venv/benchmark
+	@$(BIN)/uv pip install --quiet --python .venv/benchmark/bin/python \
+		--compile-bytecode --constraints requirements.lock --editable '.[benchmark]'
+	.venv/benchmark/bin/python -m benchmarks $(PARTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

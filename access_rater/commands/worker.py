@@ -90,7 +90,6 @@ def command(
         topics=topic_settings,
         data_dir=data_dir.absolute(),
         web=WebSettings(host, port, metrics_host, metrics_port, allowed_hosts, token),
-        port=port,
         accept_lost_input=accept_lost_input,
         log_level=log_level,
     )

@@ -87,6 +87,5 @@ def _plan(company_file: Path, broker: str, port: int) -> Plan:
         topics=_TOPICS,
         data_dir=company_file.parent / "worker",
         web=WebSettings(port=port),
-        port=port,
         log_level="error",
     )

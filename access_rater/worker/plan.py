@@ -16,12 +16,15 @@ class Plan:
     topics: TopicSettings
     data_dir: Path
     web: WebSettings
-    port: int  # this process's
+    number: int = 0  # of this process, among its worker's
     accept_lost_input: bool = False
     log_level: str = "info"
     restarts: int = 0
 
     @property
+    def port(self) -> int:
+        return self.web.port and self.web.port + self.number
+
+    @property
     def metrics_port(self) -> int | None:
-        """As far past the first process's as `port` is."""
-        return self.web.metrics_port and self.web.metrics_port + self.port - self.web.port
+        return self.web.metrics_port and self.web.metrics_port + self.number

@@ -91,8 +91,7 @@ def supervise(plan: Plan, processes: int) -> int:
         try:
             for number in range(processes):
                 folder, lock = _claim_folder(plan.data_dir / plan.prefix.strip("."), locks)
-                port = plan.port and plan.port + number
-                children.append(_Child(replace(plan, data_dir=folder, port=port), lock))
+                children.append(_Child(replace(plan, data_dir=folder, number=number), lock))
             while all(child.tend() for child in children):
                 time.sleep(0.2)
             return EXIT_REFUSED
