@@ -74,7 +74,7 @@ def take(consumer: Any, tp: TopicPartition, start: int) -> Chunk | None:
         fetcher._notify(fetcher._wait_consume_future)
     if end == start:
         return None
-    behind = (state.lso or 0) - end >= MAX_CHUNK_RECORDS
+    behind = (state.lso or 0) > end
     return Chunk(tp.topic, tp.partition, start, end, records, full or behind)
 
 

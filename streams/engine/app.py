@@ -19,7 +19,7 @@ from streams.step import Processor
 log = logging.getLogger(__name__)
 
 # Batches of one stage in flight at once: one computes while the others wait for Kafka.
-_CONCURRENCY = 4
+_CONCURRENCY = 6
 
 
 class _AsDelivered(faust.Schema):  # type: ignore[misc]

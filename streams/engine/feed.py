@@ -106,7 +106,14 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
         for lane, offsets in list(feed.wanted.items()):
             if not all(tp in active and tp in assignment.tps for tp in offsets):
                 continue
+            states = [assignment.state_value(tp) for tp in offsets]
+            for state in states:
+                state.resume()
             if chunks := [chunk for tp, at in offsets.items() if (chunk := take(consumer, tp, at))]:
+                if not any(chunk.full for chunk in chunks):
+                    # Fetching ahead would cut the next batch off early, and delay the rest by one.
+                    for state in states:
+                        state.pause()
                 del feed.wanted[lane]
                 deliveries[TP(chunks[0].topic, chunks[0].partition)] = [Delivery(lane, chunks)]
         return deliveries

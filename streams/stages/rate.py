@@ -40,7 +40,7 @@ _LATENCY_SAMPLE = 64
 
 
 class Rate:
-    pace_seconds = 0.05
+    pace_seconds = 0.1
 
     def __init__(
         self,

@@ -13,7 +13,7 @@ from topics.sending import packs
 
 
 class Route:
-    pace_seconds = 0.05
+    pace_seconds = 0.1
 
     def __init__(self, topics: Topics) -> None:
         self.stage = topics.route
