@@ -1,5 +1,6 @@
 """The `access-rater` command: finds subcommands, and turns errors into exit statuses."""
 
+import gc
 import importlib
 import pkgutil
 import signal
@@ -62,5 +63,7 @@ def cli() -> None:
 def main() -> None:
     # SIGTERM unwinds like Ctrl-C, so that commands stop their children and remove scratch files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Commands make many short-lived objects and few cycles, so collections would find little.
+    gc.set_threshold(100_000, 20, 20)
     start_logging()
     cli(prog_name="access-rater")

@@ -30,7 +30,9 @@ def shortest(value: Decimal) -> str:
 
 
 def negated(text: str) -> str:
-    return plain(Decimal(text).copy_negate())
+    if text[0] == "-":
+        return text[1:]
+    return "-" + text if text.strip("0.") else text
 
 
 def rounded(value: Fraction, places: int, direction: Direction = "half-up") -> Decimal:

@@ -24,7 +24,7 @@ from topics.messages import Reprice
 from topics.results import held
 from topics.runs import Run
 
-_SUM_EVERY = 2000
+_SUM_EVERY = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +61,8 @@ class Difference:
     events: Counter[str] = field(default_factory=Counter)
     sums: Totals = field(default_factory=Totals)
     facts: dict[str, Fact | None] = field(default_factory=dict)  # of line and service events
-    _unsummed: list[Rated] = field(default_factory=list)
+    _added: list[Rated] = field(default_factory=list)
+    _removed: list[Rated] = field(default_factory=list)
 
     def add(self, old: Rated | Skipped, new: Rated | Problem) -> None:
         """A reversal takes back what its charge added, so only current revisions count."""
@@ -74,15 +75,19 @@ class Difference:
             else:
                 self.facts[old.key] = fact_of(new) if isinstance(new, Rated) else None
         if isinstance(old, Rated):
-            self._unsummed.append(reversal(old, "", None))
+            self._removed.append(old)
         if isinstance(new, Rated):
-            self._unsummed.append(reversal(new, "", None) if undoing else new)
-        if len(self._unsummed) >= _SUM_EVERY:
+            (self._removed if undoing else self._added).append(new)
+        if len(self._added) + len(self._removed) >= _SUM_EVERY:
             self.finish()
 
     def finish(self) -> None:
-        self.sums.add(sum_shares(self._unsummed))
-        self._unsummed = []
+        removed = sum_shares(self._removed)
+        for sheet in removed:
+            for line in sheet.sums:
+                line.exact = -line.exact
+        self.sums.add(removed + sum_shares(self._added))
+        self._added, self._removed = [], []
 
     @property
     def suspended(self) -> int:

@@ -14,7 +14,7 @@ from access_rater.sources.settings import Source
 from rating.errors import ConfigError
 from rating.inputs import Received
 
-_BATCH_RECORDS = 2000
+_BATCH_RECORDS = 1000
 _BATCH_BYTES = 2 * 1024 * 1024
 _UNFINISHED = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", "~")
 _NOT_DATA = ("thumbs.db", "desktop.ini")
