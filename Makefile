@@ -32,7 +32,7 @@ faults: $(INSTALLED)
 benchmark: $(INSTALLED)
 	@test -x .venv/benchmark/bin/python || $(PYTHON) -m venv .venv/benchmark
 	@$(BIN)/uv pip install --quiet --python .venv/benchmark/bin/python \
-		--compile-bytecode --constraints requirements.lock --editable '.[benchmark]'
+		--compile-bytecode --editable '.[benchmark]'
 	.venv/benchmark/bin/python -m benchmarks $(PARTS)
 
 lint: $(INSTALLED)

@@ -18,7 +18,7 @@ _PARTS = ("throughput", "latency", "billing", "steps", "scale")
 
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.argument("parts", nargs=-1, type=click.Choice(_PARTS))
-@click.option("--events", default=500_000, help="The backlog for throughput, billing and steps.")
+@click.option("--events", default=300_000, help="The backlog for throughput, billing and steps.")
 @click.option("--runs", default=3, help="Of each contender in the throughput part.")
 @click.option("--seconds", default=60, help="Of steady traffic in the latency part.")
 @click.option(

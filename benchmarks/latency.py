@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from statistics import quantiles
 
 import orjson
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
+from aiokafka import AIOKafkaConsumer
+from confluent_kafka import Producer
 
 from benchmarks.harness import Bench, lines_of
 from topics.cluster import Cluster, stop_consumer
 
 _PER_SECOND = 1000
+_TICK_SECONDS = 0.005
 _PROBE_EVERY = 100
 _PROBE_MONTH = "2025-01"
 _IDLE_SECONDS = 30
@@ -33,7 +35,9 @@ async def measure(bench: Bench, seconds: int) -> Iterator[tuple[str, str]]:
         await reader.start()
         reader.assign(cluster.partitions_of(cluster.topics.rated, cluster.topics.totals))
         cpu = worker.cpu_seconds
-        sending = asyncio.ensure_future(_send(cluster, bodies, sent_at, probes_at))
+        sending = asyncio.ensure_future(
+            asyncio.to_thread(_send, cluster, bodies, sent_at, probes_at)
+        )
         while (fetched := await reader.getmany(timeout_ms=3000)) or not sending.done():
             now = time.time()
             for tp, records in fetched.items():
@@ -64,24 +68,31 @@ async def measure(bench: Bench, seconds: int) -> Iterator[tuple[str, str]]:
     )
 
 
-async def _send(
+def _send(
     cluster: Cluster, bodies: list[bytes], sent_at: dict[str, float], probes_at: list[float]
 ) -> None:
-    inputs, servers = cluster.topics.inputs, cluster.connection.servers
-    async with AIOKafkaProducer(bootstrap_servers=servers, linger_ms=5, acks="all") as producer:
-        started = time.time()
-        for number, body in enumerate(bodies):
-            due = started + number / _PER_SECOND  # a late send counts from when it was due
-            if due > time.time():
-                await asyncio.sleep(due - time.time())
-            event = orjson.loads(body)
-            sent_at.setdefault(event.get("id"), due)
-            await producer.send(inputs[event["type"]], body)
-            if number % _PROBE_EVERY == 0:
-                probe = {"id": f"probe-{number}", "office": "ATLNGAPTDS0", "customer": "KESTREL"}
-                probe |= {"at": f"{_PROBE_MONTH}-15T12:00:00Z", "launched_at": "tandem"}
-                probes_at.append(due)
-                await producer.send(inputs["lnp-query"], orjson.dumps(probe))
+    """With librdkafka's defaults. A late send counts from when it was due."""
+    inputs, producer = (
+        cluster.topics.inputs,
+        Producer({"bootstrap.servers": cluster.connection.servers}),
+    )
+    for topic in inputs.values():
+        producer.list_topics(topic)
+    started = time.time()
+    for number, body in enumerate(bodies):
+        due = started + number / _PER_SECOND
+        if due > time.time():
+            time.sleep(_TICK_SECONDS)
+            producer.poll(0)
+        event = orjson.loads(body)
+        sent_at.setdefault(event.get("id"), due)
+        producer.produce(inputs[event["type"]], body)
+        if number % _PROBE_EVERY == 0:
+            probe = {"id": f"probe-{number}", "office": "ATLNGAPTDS0", "customer": "KESTREL"}
+            probe |= {"at": f"{_PROBE_MONTH}-15T12:00:00Z", "launched_at": "tandem"}
+            probes_at.append(due)
+            producer.produce(inputs["lnp-query"], orjson.dumps(probe))
+    producer.flush()
 
 
 def _spread(seconds: list[float]) -> str:

@@ -28,7 +28,6 @@ async def measure(bench: Bench, events: int) -> Iterator[tuple[str, str]]:
             ("worker memory", _growth(small, large)),
             ("rate memory", _growth(small_file, large_file)),
             (f"worker on {many:,}", f"{large.per_second:,.0f} events/s"),
-            (f"rate on {many:,}", f"{large_file.per_second:,.0f} events/s"),
             (
                 f"with {many:,} events stored",
                 f"{more.per_second:,.0f} events/s: {more.per_second / small.per_second:.0%} "

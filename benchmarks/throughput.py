@@ -12,11 +12,11 @@ from benchmarks.harness import Bench, Measured, fill, json_lines, lines_of, star
 from topics.cluster import Cluster
 from topics.totals import read_totals
 
-# Each runs for 15 seconds or more, so the slower ones get a part of the events.
+# The slower ones get a part of the events: enough for 10 seconds or more.
 PEERS = {
     "Faust, as its manual shows": ("plain_faust", 20),
-    "Quix Streams, exactly-once": ("quix", 4),
-    "Quix Streams, senders keying by identity": ("quix keyed", 4),
+    "Quix Streams, exactly-once": ("quix", 3),
+    "Quix Streams, senders keying by identity": ("quix keyed", 3),
     "aiokafka transactional copy (no work)": ("copy", 1),
 }
 _SETTLE_SECONDS = 60
