@@ -34,6 +34,7 @@ _SHAPES: dict[str, type[UsageEvent]] = {
     "toll-free-query": TollFreeQuery,
 }
 _TYPES = {shape: name for name, shape in _SHAPES.items()}
+_FIELDS = {name: frozenset(shape.__struct_fields__) for name, shape in _SHAPES.items()}
 _DECODERS = {name: msgspec.json.Decoder(shape).decode for name, shape in _SHAPES.items()}
 _DECODERS[""] = msgspec.json.Decoder(UsageEvent).decode
 _decode_type = msgspec.json.Decoder(_Typed).decode
@@ -82,7 +83,9 @@ def _read_with_care(received: Received) -> Reading:
         if received.verdict is not None:
             return Unreadable(received, kind, event_id, received.verdict)
         if kind in _SHAPES:
-            return _readable(received, build(_SHAPES[kind], document))
+            return _read_if_clean(received, kind, document) or _readable(
+                received, build(_SHAPES[kind], document)
+            )
         event = read_line(document) if kind == "line" else read_service(document)
         return Readable(received, kind, event, _encode(event), event.at)
     except Malformed as error:
@@ -91,6 +94,20 @@ def _read_with_care(received: Received) -> Reading:
         log.exception("reading failed at %s", received.origin)
         problem = Problem("internal_error", f"reading failed: {error!r}")
     return Unreadable(received, kind, event_id, received.verdict or problem)
+
+
+def _read_if_clean(received: Received, kind: str, document: dict[str, object]) -> Readable | None:
+    """The quick way for usage whose only oddities are empty fields, and fields of its sender's."""
+    known = _FIELDS[kind]
+    if _WOULD_CARRY(received.body) or not known.isdisjoint(
+        map(field_name, document.keys() - known)
+    ):
+        return None
+    ours = {name: value for name, value in document.items() if name in known and value != ""}
+    try:
+        return _readable(received, msgspec.convert(ours, _SHAPES[kind]))
+    except (ValueError, msgspec.ValidationError):
+        return None
 
 
 def _readable(received: Received, event: UsageEvent) -> Readable:

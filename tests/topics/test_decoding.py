@@ -169,6 +169,23 @@ def test_no_value_in_any_field_is_an_internal_error(changes):
     assert verdicts([outcome_of(call() | changes)]) != ["internal_error"]
 
 
+@given(
+    st.dictionaries(
+        st.sampled_from([*call(), "jip", "duration_ms", "start_at", "exit_assumed"]),
+        JSON | st.sampled_from(["", " ", *NUMBERS, *TIMES]),
+        max_size=2,
+    )
+)
+def test_the_quick_ways_of_reading_agree_with_reading_field_by_field(changes):
+    def reading_of(event):
+        reading = read(Received("cdr", json.dumps(event).encode(), Origin()))
+        return reading.fields if isinstance(reading, Readable) else reading.problem
+
+    event = call() | changes
+    respelled = {name.upper(): value for name, value in event.items()}
+    assert reading_of(event) == reading_of(event | {"vendor": 1}) == reading_of(respelled)
+
+
 @given(st.integers(0, len(body_of(call()))), st.integers(0, 4), st.binary(max_size=4))
 def test_a_damaged_event_that_still_reads_reads_the_same_from_its_stored_form(at, cut, junk):
     body = body_of(call())
