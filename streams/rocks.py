@@ -30,7 +30,8 @@ class Rocks:
 
     def __init__(self, path: Path) -> None:
         table = BlockBasedOptions()
-        table.set_block_cache(Cache(48 * _MIB))
+        table.set_block_cache(Cache(8 * _MIB))
+        table.set_block_size(8 * 1024)
         table.set_bloom_filter(10, False)
         table.set_cache_index_and_filter_blocks(True)
         table.set_index_type(BlockBasedIndexType.two_level_index_search())
@@ -41,6 +42,7 @@ class Rocks:
         options.set_block_based_table_factory(table)
         options.set_write_buffer_size(16 * _MIB)
         options.set_max_write_buffer_number(3)
+        options.set_max_bytes_for_level_base(64 * _MIB)
         options.set_memtable_whole_key_filtering(True)
         options.set_memtable_prefix_bloom_ratio(0.05)
         options.set_compression_type(DBCompressionType.lz4())
