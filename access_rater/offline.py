@@ -11,7 +11,7 @@ import click
 import msgspec
 
 from access_rater.billing.gaps import Gaps
-from rating.batch import Batch
+from rating.batch import Batch, slices
 from rating.config import Config
 from rating.end_user.charges import Gap, Issue, record_of
 from rating.end_user.days import Month
@@ -21,7 +21,7 @@ from rating.end_user.month import month_charges
 from rating.inputs import Received
 from rating.outcomes import Rated
 from rating.rater import Rater
-from rating.totals import TotalLine, Totals, sum_shares
+from rating.totals import ShareSums, TotalLine, Totals, sum_shares
 from streams.rocks import Rocks
 from topics.decoding import read
 
@@ -68,18 +68,21 @@ def _rate(
         (folder / "suspense.jsonl").open("wb") as suspense,
     ):
         for records in batches:
-            batch = Batch(memory, datetime.now(UTC))
-            batch.rate([read(received) for received in records], rater)
+            batch, sums = Batch(memory, datetime.now(UTC)), ShareSums()
+            for some in slices(records):
+                batch.rate([read(received) for received in some], rater)
+                sums.add(batch.rated)
+                rated.write(_encode_lines(batch.rated))
+                skipped.write(_encode_lines(batch.skipped))
+                suspense.write(_encode_lines(batch.suspended))
+                counts.update(batch.counts())
+                for record in [r for r in batch.rated if r.type in TYPES]:
+                    has_lines = True
+                    if periods and (fact := fact_of(record)):
+                        history.add(fact)
+                batch.clear()
             memory.put_many(sorted(batch.claims.items()))
-            totals.add(sum_shares(batch.rated))
-            rated.write(_encode_lines(batch.rated))
-            skipped.write(_encode_lines(batch.skipped))
-            suspense.write(_encode_lines(batch.suspended))
-            counts.update(batch.counts())
-            for record in [r for r in batch.rated if r.type in TYPES]:
-                has_lines = True
-                if periods and (fact := fact_of(record)):
-                    history.add(fact)
+            totals.add(sums.sheets.values())
         if periods:
             for record in _monthly_charges(folder, history, periods, rater.config, totals.lines()):
                 totals.add(sum_shares([record]))

@@ -13,7 +13,8 @@ from topics.cluster import Cluster
 from topics.decoding import declared_type
 from topics.fields import Malformed
 from topics.headers import headers_of
-from topics.sending import Outgoing, new_producer, send_all, stop_producer
+from topics.record_batches import Outgoing
+from topics.sending import new_producer, send_all, stop_producer
 
 _CONFIRM_SECONDS = 60
 _RECORDS_PER_PARTITION = 1000

@@ -36,22 +36,32 @@ class Day(Struct, gc=False):
             tally.amount += more.amount
 
 
+class DayTallies:
+    """What some records add to their days."""
+
+    def __init__(self) -> None:
+        self.days: dict[tuple[str, date, str], Day] = {}
+        self._tallies: dict[tuple[object, ...], Tally] = {}
+
+    def add(self, records: Iterable[Rated]) -> None:
+        tallies = self._tallies
+        for r in records:
+            if r.office is None or r.amount is None:
+                continue
+            key = (r.customer, r.day, r.office, r.element, r.decided_by, r.piu)
+            tally = tallies.get(key)
+            if tally is None:
+                day = self.days.setdefault(key[:3], Day(*key[:3], {}))
+                tally = tallies[key] = day.tallies.setdefault(_kind(r), Tally())
+            tally.count += 1 if r.entry == "charge" else -1
+            tally.duration_ms += r.duration_ms or 0
+            tally.amount += Decimal(r.amount)
+
+
 def tally_days(records: Iterable[Rated]) -> list[Day]:
-    days: dict[tuple[str, date, str], Day] = {}
-    tallies: dict[tuple[object, ...], Tally] = {}
-    for record in records:
-        if record.office is None or record.amount is None:
-            continue
-        where = (record.customer, record.day, record.office)
-        key = (where, record.element, record.decided_by, record.piu)
-        tally = tallies.get(key)
-        if tally is None:
-            day = days.get(where) or days.setdefault(where, Day(*where, {}))
-            tally = tallies[key] = day.tallies.setdefault(_kind(record), Tally())
-        tally.count += 1 if record.entry == "charge" else -1
-        tally.duration_ms += record.duration_ms or 0
-        tally.amount += Decimal(record.amount)
-    return list(days.values())
+    tallies = DayTallies()
+    tallies.add(records)
+    return list(tallies.days.values())
 
 
 def _kind(record: Rated) -> str:

@@ -2,8 +2,9 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 from msgspec import Raw
 
@@ -26,11 +27,20 @@ from rating.rater import Rater
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
+# Events to take from reading to encoding at a time. So few stay in the processor's cache.
+SLICE = 100
+
 _CLOCK_TOLERANCE = timedelta(days=1)
 _DUPLICATE = Problem("duplicate", "the same event was received before")
 _CONFLICT = Problem("conflict", "an event with this id, office and month has other field values")
 _REPEAT_QUERY = Problem("repeat_query", "a query with this call_id is already charged")
 _CHARGED = Standing.CHARGED.value
+
+
+def slices(items: Sequence[T]) -> Iterator[Sequence[T]]:
+    return (items[at : at + SLICE] for at in range(0, len(items), SLICE))
 
 
 class Batch:
@@ -47,6 +57,7 @@ class Batch:
         self.superseded: Counter[str] = Counter()  # earlier outcomes that these replace
         self.now = now
         self._memory = memory
+        self._recalled: dict[bytes, bytes | None] = {}
         self._floor = floor
         self._latest = now + _CLOCK_TOLERANCE
 
@@ -115,6 +126,11 @@ class Batch:
                 return _REPEAT_QUERY
         return result
 
+    def clear(self) -> None:
+        """Lets go of the outcomes so far, once they have been dealt with. The claims stay."""
+        self.rated, self.skipped, self.suspended = [], [], []
+        self.superseded.clear()
+
     def outcomes(self) -> Counter[tuple[str | None, str, str]]:
         """Counts by type, outcome and reason."""
         charges = Counter([record.type for record in self.rated if record.entry == "charge"])
@@ -131,8 +147,14 @@ class Batch:
             counts[f"{outcome}/{reason}" if reason else outcome] += count
         return counts
 
+    def recall(self, slots: Sequence[bytes]) -> None:
+        """Looks up at once what `stored` is about to be asked for, which is quicker."""
+        self._recalled = dict(zip(slots, self._memory.get_many(slots), strict=True))
+
     def stored(self, slot: bytes) -> bytes | None:
-        return self.claims[slot] if slot in self.claims else self._memory.get(slot)
+        if slot in self.claims:
+            return self.claims[slot]
+        return self._recalled[slot] if slot in self._recalled else self._memory.get(slot)
 
     def refuse(
         self, reading: Reading, problem: Problem, rater: Rater, key: str | None = None

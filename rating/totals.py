@@ -69,24 +69,33 @@ def _one_spelling(rate: str | None) -> str:
     return "" if rate is None else shortest(Decimal(rate))
 
 
+class ShareSums:
+    """What some records add to their total lines."""
+
+    def __init__(self) -> None:
+        self.sheets: dict[tuple[str, str, str | None], Sheet] = {}
+        self._sums: dict[tuple[object, ...], Sum] = {}
+
+    def add(self, records: Iterable[Rated]) -> None:
+        sums = self._sums
+        for record in records:
+            customer, period, office = record.customer, record.period, record.office
+            for share in record.shares:
+                key = (customer, period, office, share.element, share.jurisdiction, share.rate)
+                line = sums.get(key)
+                if line is None:
+                    line = sums[key] = Sum(
+                        share.element, share.jurisdiction, share.rate, share.unit, None, Decimal(0)
+                    )
+                    self.sheets.setdefault(key[:3], Sheet(*key[:3], [])).sums.append(line)
+                line.exact += share.quantity
+                line.rounding = share.rounding
+
+
 def sum_shares(records: Iterable[Rated]) -> list[Sheet]:
-    sheets: dict[tuple[str, str, str | None], Sheet] = {}
-    sums: dict[tuple[object, ...], Sum] = {}
-    for record in records:
-        customer, period, office = record.customer, record.period, record.office
-        for share in record.shares:
-            key = (customer, period, office, share.element, share.jurisdiction, share.rate)
-            line = sums.get(key)
-            if line is None:
-                line = sums[key] = Sum(
-                    share.element, share.jurisdiction, share.rate, share.unit, None, Decimal(0)
-                )
-                if (sheet := sheets.get(key[:3])) is None:
-                    sheet = sheets[key[:3]] = Sheet(customer, period, office, [])
-                sheet.sums.append(line)
-            line.exact += share.quantity
-            line.rounding = share.rounding
-    return list(sheets.values())
+    sums = ShareSums()
+    sums.add(records)
+    return list(sums.sheets.values())
 
 
 def add(sheet: Sheet, more: Iterable[Sum]) -> list[Sum]:

@@ -8,7 +8,7 @@ from typing import Protocol, TypeVar
 from streams.state import State
 from topics.fetching import Chunk
 from topics.names import Stage
-from topics.sending import Outgoing
+from topics.record_batches import Outgoing
 from topics.stored import pack, unpack
 
 T = TypeVar("T")

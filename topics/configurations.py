@@ -5,7 +5,8 @@ import zlib
 from rating.config import Config, restore_config
 from rating.errors import ConfigError, OperatingError
 from topics.cluster import Cluster
-from topics.sending import BATCH_BYTES, send_once
+from topics.record_batches import BATCH_BYTES
+from topics.sending import send_once
 from topics.stored import pack, unpack
 
 

@@ -24,13 +24,8 @@ from topics.close_spans import CloseSpan, rated_so_far
 from topics.cluster import Cluster
 from topics.configurations import store_config
 from topics.messages import Correction, Corrections, Message
-from topics.sending import (
-    Outgoing,
-    new_producer,
-    packs,
-    send_all,
-    stop_producer,
-)
+from topics.record_batches import Outgoing
+from topics.sending import new_producer, packs, send_all, stop_producer
 from topics.statements import read_manifests
 from topics.stored import pack, unpack
 

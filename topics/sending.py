@@ -1,8 +1,7 @@
 """Sends records in large batches, and knows that each one arrived."""
 
 import asyncio
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaProducer
@@ -10,17 +9,13 @@ from aiokafka.errors import MessageSizeTooLargeError
 
 from rating.errors import OperatingError
 from topics.connection import Connection
+from topics.record_batches import BATCH_BYTES, Outgoing, record_batches
 from topics.stored import pack
 
 T = TypeVar("T")
 
-Headers = list[tuple[str, bytes]]
-# Key and value, and headers where there are any.
-Outgoing = tuple[bytes | None, bytes | None] | tuple[bytes | None, bytes | None, Headers]
 Sends = Mapping[tuple[str, int], Sequence[Outgoing]]
 
-# Before compression, so a batch fits Kafka's default limit of 1 MiB whatever it holds.
-BATCH_BYTES = 900_000
 TRANSACTION_TIMEOUT_SECONDS = 60
 _PACK_BYTES = 400_000
 _PACK_ITEMS = 1000
@@ -71,7 +66,8 @@ async def send_once(connection: Connection, sends: Sends) -> None:
 
 async def _send(producer: Any, topic: str, partition: int, records: Sequence[Outgoing]) -> int:
     last_offset = -1
-    for batch in _batches(producer, records):
+    transactional = producer._txn_manager.transactional_id is not None
+    for batch in await record_batches(records, transactional=transactional):
         try:
             confirmed = await (await producer.send_batch(batch, topic, partition=partition))
         except MessageSizeTooLargeError as error:
@@ -82,25 +78,6 @@ async def _send(producer: Any, topic: str, partition: int, records: Sequence[Out
         # After 2**31 records Kafka counts on from 0, and aiokafka from below it.
         producer._txn_manager._sequence_numbers[topic, partition] %= 2**31
     return last_offset
-
-
-def _batches(producer: Any, records: Sequence[Outgoing]) -> Iterable[Any]:
-    """Fills each batch's builder directly: its wrapper costs more than the builder does."""
-    now_ms = time.time_ns() // 1_000_000
-    no_headers: Headers = []
-    batch = producer.create_batch()
-    append, count = batch._builder.append, 0
-    for record in records:
-        headers = record[2] if len(record) == 3 else no_headers
-        if append(count, now_ms, record[0], record[1], headers) is None:
-            batch._relative_offset = count
-            yield batch
-            batch = producer.create_batch()
-            append, count = batch._builder.append, 0
-            append(0, now_ms, record[0], record[1], headers)  # an empty batch takes any record
-        count += 1
-    batch._relative_offset = count
-    yield batch
 
 
 def packs(items: list[T], wrap: Callable[[list[T]], object]) -> Iterator[bytes]:

@@ -12,7 +12,7 @@ from aiokafka.errors import TopicAlreadyExistsError, for_code
 from rating.errors import ConfigError, OperatingError
 from topics.cluster import Cluster
 from topics.names import Keeping
-from topics.sending import BATCH_BYTES
+from topics.record_batches import BATCH_BYTES
 
 log = logging.getLogger(__name__)
 

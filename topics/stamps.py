@@ -7,7 +7,7 @@ being written, and tell a sum that is on its way from one that is lost.
 from typing import NamedTuple
 
 from topics.fetching import Record
-from topics.sending import Outgoing
+from topics.record_batches import Outgoing
 
 HEADER = "access-rater-batch"
 

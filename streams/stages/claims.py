@@ -1,6 +1,7 @@
 """How the rate stage's table holds identities: in packs of one month, each under its own key."""
 
-from itertools import groupby, islice, takewhile
+from bisect import bisect_right
+from itertools import islice, takewhile
 
 from rating.identity import MONTH_BYTES
 from streams.state import DROP, PACK
@@ -12,11 +13,14 @@ _PACKS_PER_SWEEP = 5000
 
 def store_claims(claims: dict[bytes, bytes], batch_offset: int, step: Step) -> None:
     """No two batches start at one offset, so compaction never replaces a pack."""
-    for month, slots in groupby(sorted(claims), key=lambda slot: slot[:MONTH_BYTES]):
-        number = 0
-        while some := {slot: claims[slot] for slot in islice(slots, _CLAIMS_PER_PACK)}:
+    slots = sorted(claims)
+    while slots:
+        month = slots[0][:MONTH_BYTES]
+        end = bisect_right(slots, month, key=lambda slot: slot[:MONTH_BYTES])
+        for number, at in enumerate(range(0, end, _CLAIMS_PER_PACK)):
+            some = {slot: claims[slot] for slot in slots[at : min(at + _CLAIMS_PER_PACK, end)]}
             step.put(b"%s%s/%d/%d" % (PACK, month, batch_offset, number), some)
-            number += 1
+        del slots[:end]
 
 
 def drop_claims(floor: str, step: Step) -> None:

@@ -2,6 +2,7 @@
 
 from rating.batch import Batch
 from rating.corrections import Corrector
+from rating.identity import slot_of
 from rating.inputs import Origin, Readable, Received, Unreadable
 from rating.rater import Rater
 from streams.step import Step
@@ -19,12 +20,15 @@ def correct(order: Corrections, batch: Batch, rater: Rater, step: Step, topics: 
         """From now on, the suspense records of earlier attempts are not open items."""
         step.send(topics.resolved, origin_key(origin), pack(attempt))
 
+    held = [held_by(item.holder) for item in order.items if isinstance(item, Reprice | Void)]
+    batch.recall([slot_of(each.record.key or "") for each in held])
+    next_held = iter(held).__next__
     for item in order.items:
         match item:
-            case Reprice(holder):
-                corrector.reprice(held_by(holder))
-            case Void(holder):
-                corrector.void(held_by(holder))
+            case Reprice():
+                corrector.reprice(next_held())
+            case Void():
+                corrector.void(next_held())
             case Retry(received, was) | Replace(received, was, _):
                 reading = read(received)
                 if isinstance(item, Replace) and isinstance(reading, Readable):

@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime
 from functools import partial
 
-from rating.activity import tally_days
-from rating.batch import Batch
+from msgspec.structs import replace
+
+from rating.batch import Batch, slices
 from rating.expiry import last_expired_month
-from rating.outcomes import Rated
-from rating.totals import sum_shares
 from streams.configs import Configs
 from streams.metrics import Metrics
 from streams.stages.claims import drop_claims, store_claims, sweep_packs
 from streams.stages.corrections import correct
-from streams.stages.monthly import issue_charges, keep_history, keep_terms
+from streams.stages.monthly import issue_charges, keep_terms
+from streams.stages.outbox import Outbox
 from streams.step import Step
 from topics.decoding import read
 from topics.fetching import Chunk
@@ -24,18 +24,14 @@ from topics.messages import (
     Events,
     MonthClosed,
     MonthTerms,
-    Sums,
     Sweep,
     read_for_rate,
 )
 from topics.names import Topics
-from topics.ownership import LINES_PARTITION, customer_partition
-from topics.results import encode
 from topics.status import RateStatus
 from topics.stored import pack
 
 _STATUS = b"status"
-_SUMS_PER_MESSAGE = 200
 _LATENCY_SAMPLE = 64
 
 
@@ -64,16 +60,21 @@ class Rate:
         self._expire(status, rater.day_of(now), step)
         batch = Batch(step.state, now, status.floor)
         sent_ms: list[int] = []
-        charges: list[Rated] = []
+        outbox = Outbox(self._topics, step)
         for record in chunk.records:
             match read_for_rate(record.value):
                 case Events(records):
-                    batch.rate([read(received) for received in records], rater)
+                    for some in slices(records):
+                        batch.rate([read(received) for received in some], rater)
+                        outbox.take(batch)
                     sent_ms += (received.sent_ms for received in records[::_LATENCY_SAMPLE])
                 case Corrections() as order:
-                    correct(order, batch, self._configs.named(order.config), step, self._topics)
+                    under = self._configs.named(order.config)
+                    for items in slices(order.items):
+                        correct(replace(order, items=items), batch, under, step, self._topics)
+                        outbox.take(batch)
                 case Charges() as monthly:
-                    charges += issue_charges(monthly, step)
+                    outbox.add_charges(list(issue_charges(monthly, step)))
                 case MonthTerms() as terms:
                     keep_terms(terms, step)
                 case MonthClosed(period, day):
@@ -83,11 +84,9 @@ class Rate:
                         step.send(self._topics.routed, None, pack(Sweep()))
 
         store_claims(batch.claims, chunk.start, step)
-        if step.partition == LINES_PARTITION:
-            keep_history(batch.rated, step)
-        self._count(batch, status, step)
-        batch.rated += charges  # after the count, since they are not inputs
-        self._publish(batch, step)
+        self._keep(status, outbox.counts, step)
+        outbox.send_sums()
+        outbox.report_after_commit(self._metrics)
         step.after_commit.append(partial(self._metrics.observe_latency, sent_ms))
 
     def _expire(self, status: RateStatus, today: date, step: Step) -> None:
@@ -98,27 +97,8 @@ class Rate:
             drop_claims(floor, step)
             step.send(self._topics.routed, None, pack(Sweep()))
 
-    def _publish(self, batch: Batch, step: Step) -> None:
-        topics, here = self._topics, step.partition
-        step.sends[topics.rated, here] += [(r.key.encode(), encode(r)) for r in batch.rated]
-        step.sends[topics.skipped, here] += [(None, encode(r)) for r in batch.skipped]
-        step.sends[topics.suspense, here] += [(None, encode(r)) for r in batch.suspended]
-
-        sheets, days = sum_shares(batch.rated), tally_days(batch.rated)
-        owned = [Sums([], []) for _ in range(step.partitions)]
-        for sheet in sheets:
-            owned[customer_partition(sheet.customer, step.partitions)].sheets.append(sheet)
-        for day in days:
-            owned[customer_partition(day.customer, step.partitions)].days.append(day)
-        for owner, sums in enumerate(owned):
-            for at in range(0, max(len(sums.sheets), len(sums.days)), _SUMS_PER_MESSAGE):
-                some = slice(at, at + _SUMS_PER_MESSAGE)
-                step.send(topics.sums, None, pack(Sums(sums.sheets[some], sums.days[some])), owner)
-        step.after_commit.append(partial(self._metrics.observe_usage, sheets, days))
-
-    def _count(self, batch: Batch, status: RateStatus, step: Step) -> None:
-        status.counts = dict(Counter(status.counts) + batch.counts())
+    def _keep(self, status: RateStatus, counts: Counter[str], step: Step) -> None:
+        status.counts = dict(Counter(status.counts) + counts)
         step.put(_STATUS, status)
         step.send(self._topics.status, _STATUS, pack(status))
-        step.after_commit.append(partial(self._metrics.observe_outcomes, batch.outcomes()))
         step.after_commit.append(partial(self._metrics.observe_closes, status.closes))

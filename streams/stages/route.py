@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rating.batch import SLICE
 from rating.inputs import MAX_EVENT_BYTES, Origin, Received, within_limit
 from streams.step import Step
 from topics.fetching import Chunk
@@ -33,7 +34,14 @@ class Route:
                     apply_headers(received, headers)
                 if len(body) > MAX_EVENT_BYTES:
                     within_limit(received)
-                owned[event_partition(received, partitions)].append(received)
+                owner = event_partition(received, partitions)
+                owned[owner].append(received)
+                if len(owned[owner]) == SLICE:
+                    self._send(owned[owner], owner, step)
         for owner, records in enumerate(owned):
-            for packed in packs(records, Events):
-                step.send(self._routed, None, packed, to=owner)
+            self._send(records, owner, step)
+
+    def _send(self, records: list[Received], owner: int, step: Step) -> None:
+        for packed in packs(records, Events):
+            step.send(self._routed, None, packed, to=owner)
+        records.clear()

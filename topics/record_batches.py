@@ -1,0 +1,79 @@
+"""Kafka record batches, compressed before aiokafka sees them.
+
+aiokafka compresses a batch on the event loop, once it knows the producer's sequence number. Here a
+thread does it beforehand, while the loop goes on rating, and the number is written in afterwards.
+"""
+
+import asyncio
+import struct
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from aiokafka.record.default_records import DefaultRecordBatch, DefaultRecordBatchBuilder
+from aiokafka.record.util import calc_crc32c
+
+Headers = list[tuple[str, bytes]]
+# Key and value, and headers where there are any.
+Outgoing = tuple[bytes | None, bytes | None] | tuple[bytes | None, bytes | None, Headers]
+
+# Before compression, so a batch fits Kafka's default limit of 1 MiB whatever it holds.
+BATCH_BYTES = 900_000
+_THREAD_BYTES = 100_000  # less is compressed sooner than a thread could start on it
+_CODEC = DefaultRecordBatch.CODEC_ZSTD  # aiokafka fixes lz4 at level 9, five times as slow
+# Where a batch's fields begin: https://kafka.apache.org/documentation/#recordbatch
+_CRC, _ATTRIBUTES, _PRODUCER = 17, 21, 43
+
+_thread = ThreadPoolExecutor(1, thread_name_prefix="compressing")
+
+
+class RecordBatch:
+    """Has what aiokafka's sender uses of its own `BatchBuilder`."""
+
+    def __init__(self, compressed: bytearray, count: int) -> None:
+        self._bytes = compressed
+        self._count = count
+
+    def _set_producer_state(self, producer_id: int, epoch: int, sequence: int) -> None:
+        struct.pack_into(">qhi", self._bytes, _PRODUCER, producer_id, epoch, sequence)
+        struct.pack_into(">I", self._bytes, _CRC, calc_crc32c(self._bytes[_ATTRIBUTES:]))
+
+    def _build(self) -> bytearray:
+        return self._bytes
+
+    def record_count(self) -> int:
+        return self._count
+
+    def closed(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        """It was never open to more records."""
+
+
+async def record_batches(records: Sequence[Outgoing], *, transactional: bool) -> list[RecordBatch]:
+    filled = list(_fill(records, transactional))
+    if filled[0][0].size() < _THREAD_BYTES:
+        return _compress(filled)
+    return await asyncio.get_running_loop().run_in_executor(_thread, _compress, filled)
+
+
+def _fill(records: Sequence[Outgoing], transactional: bool) -> Iterator[tuple[Any, int]]:
+    """Builders, and how many records each holds. An empty one takes a record of any size."""
+    new = partial(DefaultRecordBatchBuilder, 2, _CODEC, transactional, -1, -1, 0, BATCH_BYTES)
+    now_ms = time.time_ns() // 1_000_000
+    no_headers: Headers = []
+    builder, count = new(), 0
+    for record in records:
+        headers = record[2] if len(record) == 3 else no_headers
+        while builder.append(count, now_ms, record[0], record[1], headers) is None:
+            yield builder, count
+            builder, count = new(), 0
+        count += 1
+    yield builder, count
+
+
+def _compress(filled: list[tuple[Any, int]]) -> list[RecordBatch]:
+    return [RecordBatch(builder.build(), count) for builder, count in filled]
