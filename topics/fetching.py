@@ -42,10 +42,28 @@ class Chunk:
     full: bool = False
 
 
+class _InFlight(set[int]):
+    """The brokers that aiokafka is fetching from.
+
+    Its loop can see a fetch end before the broker has left this set. It would then fetch nothing
+    until a timeout of 200 ms, so leaving wakes it.
+    """
+
+    def __init__(self, fetcher: Any) -> None:
+        super().__init__(fetcher._in_flight)
+        self._fetcher = fetcher
+
+    def discard(self, broker: object) -> None:
+        super().discard(broker)
+        self._fetcher._notify(self._fetcher._wait_consume_future)
+
+
 def take(consumer: Any, tp: TopicPartition, start: int) -> Chunk | None:
     """The chunk that begins exactly at `start`, if it has arrived. Seeks there if need be."""
     fetcher = consumer._fetcher
-    fetcher._prefetch_backoff = _PREFETCH_SECONDS
+    if type(fetcher._in_flight) is not _InFlight:
+        fetcher._in_flight = _InFlight(fetcher)
+        fetcher._prefetch_backoff = _PREFETCH_SECONDS
     state = fetcher._subscriptions.subscription.assignment.state_value(tp)
     if not state.has_valid_position or state.position != start:
         fetcher.seek_to(tp, start)

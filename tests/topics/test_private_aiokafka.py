@@ -109,6 +109,29 @@ async def test_a_chunk_begins_where_it_is_asked_to_whatever_was_read_before(clus
         await asyncio.wait_for(waiting, 60)
 
 
+async def test_fetching_goes_on_when_a_broker_is_freed_after_the_loop_has_looked(cluster, tp):
+    async def chunk_at(start):
+        while not (chunk := take(consumer, tp, start)):
+            await wait_for_data(consumer, 1)
+        return chunk
+
+    await send_once(cluster.connection, {tp: [(None, b"x")] * 2})
+    async with cluster._reader([tp], committed=True) as consumer:
+        fetcher = consumer._fetcher
+        fetcher._fetcher_timeout = 3600
+        await chunk_at(0)
+        consumer.pause(tp)
+        while fetcher._pending_tasks:
+            await wait_for_data(consumer, 0.05)
+        leader = consumer._client.cluster.leader_for_partition(tp)
+        fetcher._in_flight.add(leader)
+        consumer.resume(tp)
+        assert take(consumer, tp, 1) is None
+        await asyncio.sleep(0.1)
+        fetcher._in_flight.discard(leader)
+        assert (await asyncio.wait_for(chunk_at(1), 10)).end == 2
+
+
 async def test_positions_are_the_groups_committed_offsets(cluster, tp):
     async with transactional(cluster) as producer:
         await producer.send_offsets_to_transaction({tp: 7}, cluster.topics.group)
