@@ -22,6 +22,9 @@ class Standing(IntEnum):
     RELEASED = 3  # suspended by a correction: free to be claimed, at the next revision
 
 
+_STANDINGS = tuple(Standing)
+
+
 class Claim(NamedTuple):
     fingerprint: bytes
     revision: int
@@ -30,7 +33,7 @@ class Claim(NamedTuple):
     @classmethod
     def unpack(cls, stored: bytes) -> "Claim":
         fingerprint, revision, standing = _CLAIM.unpack(stored)
-        return cls(fingerprint, revision, Standing(standing))
+        return cls(fingerprint, revision, _STANDINGS[standing])
 
 
 pack_claim = _CLAIM.pack

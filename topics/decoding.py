@@ -56,6 +56,15 @@ def read(received: Received) -> Reading:
     return _read_with_care(received)
 
 
+def read_again(received: Received) -> Reading:
+    """For the event in a result, whose values already have their one spelling."""
+    if received.type not in _SHAPES:
+        return read(received)
+    event = _DECODERS[received.type](received.body)
+    times = filter(None, _call_times(event)) if isinstance(event, Call) else (event.at,)
+    return Readable(received, received.type, event, received.body, min(times, default=None))
+
+
 def declared_type(body: bytes) -> str:
     """The type that an event in a file says it is. Raises Malformed."""
     try:

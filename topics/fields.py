@@ -132,10 +132,10 @@ def _text(value: Any) -> str | None:
     if not isinstance(value, str):
         number = _number(value, "must be text")
         value = f"{int(number)}" if number == int(number) else f"{number:f}"
-    if len(value) > MAX_TEXT_LENGTH:
+    text: str = value if value.isascii() else value.encode("utf-8", "backslashreplace").decode()
+    if len(text) > MAX_TEXT_LENGTH:
         raise ValueError(f"is over {MAX_TEXT_LENGTH} characters")
-    text: str = value.strip()
-    return text if text.isascii() else text.encode("utf-8", "backslashreplace").decode()
+    return text.strip()
 
 
 def _choice(choices: tuple[Any, ...], value: Any) -> str:

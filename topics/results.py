@@ -13,7 +13,7 @@ from rating.money import plain
 from rating.outcomes import Rated, Skipped
 from rating.statements import Statement
 from rating.totals import TotalLine
-from topics.decoding import read
+from topics.decoding import read_again
 from topics.messages import Holder
 
 T = TypeVar("T")
@@ -68,6 +68,6 @@ def held_by(holder: Holder) -> Held:
 def held(record: Rated | Skipped) -> Held:
     """Reads a record's event again."""
     received = Received(record.type or "", bytes(record.event), record.origin, 0, record.attempt)
-    reading = read(received)
+    reading = read_again(received)
     assert isinstance(reading, Readable), "an event that was read once can always be read"
     return Held(record, reading)

@@ -32,7 +32,7 @@ def new_producer(
         enable_idempotence=True,
         transactional_id=transactional_id,
         transaction_timeout_ms=transaction_seconds * 1000,
-        compression_type="zstd",  # aiokafka fixes lz4 at level 9, which takes five times as long
+        compression_type="zstd",
         max_batch_size=BATCH_BYTES,
         retry_backoff_ms=50,
     )

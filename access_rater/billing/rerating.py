@@ -18,13 +18,11 @@ from rating.errors import ConfigError
 from rating.inputs import SKIP_REASONS, Problem
 from rating.outcomes import Rated, Skipped, reversal
 from rating.rater import Rater
-from rating.totals import TotalLine, Totals, sheet_of_line, sum_shares
+from rating.totals import ShareSums, TotalLine, Totals, sheet_of_line
 from topics.cluster import Cluster
 from topics.messages import Reprice
 from topics.results import held
 from topics.runs import Run
-
-_SUM_EVERY = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,8 +59,8 @@ class Difference:
     events: Counter[str] = field(default_factory=Counter)
     sums: Totals = field(default_factory=Totals)
     facts: dict[str, Fact | None] = field(default_factory=dict)  # of line and service events
-    _added: list[Rated] = field(default_factory=list)
-    _removed: list[Rated] = field(default_factory=list)
+    _added: ShareSums = field(default_factory=ShareSums)
+    _removed: ShareSums = field(default_factory=ShareSums)
 
     def add(self, old: Rated | Skipped, new: Rated | Problem) -> None:
         """A reversal takes back what its charge added, so only current revisions count."""
@@ -75,19 +73,16 @@ class Difference:
             else:
                 self.facts[old.key] = fact_of(new) if isinstance(new, Rated) else None
         if isinstance(old, Rated):
-            self._removed.append(old)
+            self._removed.add((old,))
         if isinstance(new, Rated):
-            (self._removed if undoing else self._added).append(new)
-        if len(self._added) + len(self._removed) >= _SUM_EVERY:
-            self.finish()
+            (self._removed if undoing else self._added).add((new,))
 
     def finish(self) -> None:
-        removed = sum_shares(self._removed)
-        for sheet in removed:
+        for sheet in self._removed.sheets.values():
             for line in sheet.sums:
                 line.exact = -line.exact
-        self.sums.add(removed + sum_shares(self._added))
-        self._added, self._removed = [], []
+        self.sums.add([*self._removed.sheets.values(), *self._added.sheets.values()])
+        self._added, self._removed = ShareSums(), ShareSums()
 
     @property
     def suspended(self) -> int:
@@ -190,9 +185,11 @@ def _repriced(old: Rated | Skipped, rater: Rater, scope: Scope) -> Rated | Probl
     charge = reversal(old, "", None) if isinstance(old, Rated) and old.entry == "reversal" else old
     if not differs(charge, new):
         return None
-    charges = [r for r in (old, new) if isinstance(r, Rated)]
-    if charges:
-        return new if any(scope.includes(r.period, r.customer, r.office) for r in charges) else None
+    for each in (old, new):
+        if type(each) is Rated and scope.includes(each.period, each.customer, each.office):
+            return new
+    if type(old) is Rated or type(new) is Rated:
+        return None
     assert reading.earliest is not None, "an event with no time is never skipped"
     period = period_of(rater.day_of(reading.earliest))
     return new if scope.includes(period, None, reading.event.office) else None

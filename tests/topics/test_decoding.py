@@ -3,6 +3,7 @@ import json
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from rating.inputs import Origin, Readable, Received
 from tests.support.company import (
@@ -16,7 +17,7 @@ from tests.support.company import (
     toll_free_query,
     verdicts,
 )
-from topics.decoding import read
+from topics.decoding import read, read_again
 from topics.ownership import event_partition
 
 
@@ -100,6 +101,13 @@ def test_any_spelling_is_routed_to_the_clean_events_partition(clean, spelled):
     assert len({event_partition(record, 1009) for record in records}) == 1
 
 
+@pytest.mark.parametrize(("clean", "spelled"), SPELLINGS)
+def test_any_spelling_reads_the_same_again_from_its_result(clean, spelled):
+    first = read(Received(clean["type"], body_of(spelled), Origin()))
+    again = read_again(Received(first.type, first.fields, Origin()))
+    assert replace(again, received=first.received) == first
+
+
 def test_a_stray_byte_in_a_number_that_rating_does_not_use_is_harmless():
     assert outcome_of(with_raw(call(), "calling_number", b'"Jos\xe9"')).duration_ms == 60_000
 
@@ -127,6 +135,7 @@ def test_on_kafka_the_topic_gives_the_type():
         (call(id={"a": 1}), "id must be text: an object"),
         (call(id=True), "id must be text"),
         (call(id="x" * 257), "id is over 256 characters"),
+        (with_raw(call(), "id", b'"%s"' % (b"\\ud800" * 50)), "id is over 256 characters"),
         (call(ID="other"), "id is given twice"),
         (call(direction="sideways"), "direction must be originating or terminating: 'sideways'"),
         (call(routing=None), "routing is missing"),
@@ -194,6 +203,7 @@ def test_a_damaged_event_that_still_reads_reads_the_same_from_its_stored_form(at
     if isinstance(reading, Readable):
         stored = Received("cdr", reading.fields, Origin())
         assert read(stored).fields == reading.fields
+        assert read_again(stored) == replace(reading, received=stored)
         assert event_partition(stored, 1009) == event_partition(damaged, 1009)
     else:
         assert reading.problem.reason == "malformed"
