@@ -3,7 +3,7 @@
 import functools
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -84,10 +84,13 @@ def kafka_options(command: Callable[..., None]) -> Callable[..., None]:
         connection.ssl_context()  # Refuses unusable TLS files before the command does any work.
         command(*args, connection=connection, **options)
 
-    decorated: Callable[..., None] = with_connection
-    for option in reversed(_KAFKA_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_options(with_connection, _KAFKA_OPTIONS)
+
+
+def with_options(command: Callable[..., None], options: Sequence[Any]) -> Callable[..., None]:
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 def read_secret(name: str, file: Path | None) -> str | None:

@@ -1,11 +1,11 @@
 """Short accounts of outcomes and totals, for people."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 
 from access_rater.output import print_table
-from rating.money import plain
+from rating.statements import total_of
 from rating.totals import TotalLine
 
 _NO_USAGE = "(subscribers)"
@@ -30,10 +30,6 @@ def suspense_reasons(counts: Mapping[str, int]) -> str:
         for key, count in largest_first
         if key.startswith("suspended/") and count
     )
-
-
-def total_of(lines: Iterable[TotalLine]) -> str:
-    return plain(sum((Decimal(line.amount or 0) for line in lines), Decimal("0.00")))
 
 
 def print_by_customer(lines: list[TotalLine]) -> None:

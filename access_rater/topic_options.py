@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from access_rater.options import with_options
 from topics.setup import DEFAULT_PARTITIONS, TopicSettings
 
 _OPTIONS = (
@@ -39,7 +40,4 @@ def topic_options(command: Callable[..., None]) -> Callable[..., None]:
     ) -> None:
         command(topic_settings=TopicSettings(partitions, replication, retention_days), **options)
 
-    decorated: Callable[..., None] = with_settings
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_options(with_settings, _OPTIONS)

@@ -14,7 +14,7 @@ from msgspec import Struct, structs
 from rating.company import Company
 from rating.money import plain
 from rating.outcomes import VERSION, Jurisdiction
-from rating.totals import Sheet, billable, shown_quantity
+from rating.totals import Sheet, TotalLine, billable, shown_quantity
 
 LINES_PER_PART = 1500
 
@@ -118,7 +118,7 @@ def _takes_back(line: StatementLine) -> bool:
     return bool(earlier) and earlier * more <= 0
 
 
-def total_of(lines: Iterable[StatementLine]) -> str:
+def total_of(lines: Iterable[StatementLine | TotalLine]) -> str:
     return plain(sum((Decimal(line.amount or 0) for line in lines), Decimal("0.00")))
 
 

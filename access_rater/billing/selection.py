@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from access_rater.options import with_options
 from rating.events import EVENT_TYPES
 from rating.inputs import Origin
 
@@ -78,7 +79,4 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
             raise click.UsageError("--since is after --until.")
         command(selection=Selection(**chosen), **options)
 
-    decorated: Callable[..., None] = with_selection
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_options(with_selection, _OPTIONS)

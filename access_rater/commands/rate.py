@@ -6,8 +6,9 @@ from access_rater.configuration import load
 from access_rater.offline import rate_into
 from access_rater.options import PERIOD, config_option, files_argument, source_option
 from access_rater.sources import read_files, source_named
-from access_rater.summary import equation, suspense_reasons, total_of
+from access_rater.summary import equation, suspense_reasons
 from rating.errors import ConfigError
+from rating.statements import total_of
 
 
 @click.command()

@@ -5,7 +5,7 @@ import msgspec
 
 from access_rater.options import PERIOD, kafka_options
 from access_rater.output import format_option, print_records, print_table
-from access_rater.summary import total_of
+from rating.statements import total_of
 from rating.totals import TotalLine
 from topics.catching_up import catch_up
 from topics.cluster import open_cluster

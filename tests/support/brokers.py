@@ -1,17 +1,16 @@
 """Ways for a test to get a real Kafka."""
 
 import gc
-import os
 import warnings
 from contextlib import closing, contextmanager
 
 import docker
-import pytest
 
 from access_rater.local_kafka import BrokerUnavailable
 from access_rater.local_kafka.cache import cached
 from access_rater.local_kafka.jars import locked_jars
 from access_rater.local_kafka.java import find_java
+from tests.support.programs import give_up
 
 IMAGE = "confluentinc/cp-kafka:7.9.1"
 
@@ -22,10 +21,7 @@ def require_local_kafka():
         find_java()
         cached(locked_jars())
     except BrokerUnavailable as error:
-        reason = f"No Kafka broker: {error}"
-        if os.environ.get("CI", "").lower() == "true":
-            pytest.fail(reason, pytrace=False)
-        pytest.skip(reason)
+        give_up(f"No Kafka broker: {error}")
 
 
 def docker_answers():

@@ -4,8 +4,9 @@ import os
 import shutil
 from contextlib import contextmanager
 
-import pytest
 from playwright.sync_api import sync_playwright
+
+from tests.support.programs import give_up
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 _STAY_OFFLINE = [
@@ -22,7 +23,6 @@ _STAY_OFFLINE = [
 def running_chromium():
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
     if path is None:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         give_up("no Chromium: install it, or set CHROMIUM to its path")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=_STAY_OFFLINE)

@@ -6,9 +6,12 @@ import shutil
 import pytest
 
 
+def give_up(reason):
+    """Skips the test, or under CI=true fails it."""
+    if os.environ.get("CI", "").lower() == "true":
+        pytest.fail(reason, pytrace=False)
+    pytest.skip(reason)
+
+
 def program(name):
-    """Its path. Without it a test is skipped, or under CI fails."""
-    if path := shutil.which(name):
-        return path
-    give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-    return give_up(f"{name} is not installed")
+    return shutil.which(name) or give_up(f"{name} is not installed")

@@ -8,7 +8,6 @@ import jsonschema
 import msgspec
 import pytest
 
-from access_rater.summary import total_of
 from access_rater.traffic import month_of_traffic
 from access_rater.web.backend.api import answer
 from access_rater.web.backend.following import Follower
@@ -18,6 +17,7 @@ from access_rater.web.backend.views import Views
 from access_rater.web.wire import Question
 from rating import statements
 from rating.rater import Rater
+from rating.statements import total_of
 from rating.totals import Sheet, Sum
 from tests.support.billing import close, recycle, rerate, write_off
 from tests.support.company import CONFIG, NOW, body_of, call
