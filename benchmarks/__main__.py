@@ -18,8 +18,8 @@ _PARTS = ("throughput", "latency", "billing", "steps", "scale")
 
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.argument("parts", nargs=-1, type=click.Choice(_PARTS))
-@click.option("--events", default=300_000, help="The backlog for throughput, billing and steps.")
-@click.option("--runs", default=3, help="Of each contender in the throughput part.")
+@click.option("--events", default=500_000, help="The backlog for throughput, billing and steps.")
+@click.option("--runs", default=3, help="Of each side of a ratio of speeds.")
 @click.option("--seconds", default=60, help="Of steady traffic in the latency part.")
 @click.option(
     "--scale-events", default=1_000_000, help="The scale part runs this, then ten times it."
@@ -32,9 +32,9 @@ def main(parts: tuple[str, ...], events: int, runs: int, seconds: int, scale_eve
         measures = {
             "throughput": lambda: throughput.measure(bench, events, runs),
             "latency": lambda: latency.measure(bench, seconds),
-            "billing": lambda: billing.measure(bench, events),
+            "billing": lambda: billing.measure(bench, events, runs),
             "steps": lambda: steps.measure(bench, events),
-            "scale": lambda: scale.measure(bench, scale_events),
+            "scale": lambda: scale.measure(bench, scale_events, runs),
         }
         for part in parts or _PARTS:
             click.secho(f"\n{part}", bold=True)

@@ -1,49 +1,60 @@
-"""One customer with 90% of the traffic; and rerating a month in which every event changes."""
+"""Harder work beside the usual: one very large customer, untidy events, and rerating."""
 
 import re
 import subprocess
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 
-from benchmarks.harness import PERIOD, Bench, lines_of, start
+from benchmarks.harness import PERIOD, Bench, lines_of, spread, start
 from rating.tariff import ELEMENTS
+from topics.cluster import Cluster
 
 _SENDER = re.compile(rb'"(?:cic|trunk_group)":"[^"]*"')
 
 
-async def measure(bench: Bench, events: int) -> Iterator[tuple[str, str]]:
-    skewed = (
-        _SENDER.sub(b'"cic":"0903"' if hash(line) % 10 == 0 else b'"cic":"0901"', line)
-        for line in lines_of(bench.file(events))
-    )
-    async with bench.deployment() as cluster:
-        lopsided = await bench.rate_backlog(cluster, skewed)
-        rated = (await cluster.end_offsets(cluster.topics.rated)).values()
-    async with bench.deployment() as cluster:
-        usual = await bench.rate_backlog(cluster, lines_of(bench.file(events)))
-        corrected = bench.folder / "corrected.toml"
-        corrected.write_text(bench.config.read_text() + "".join(_contracts()))
-        line = bench.command("rerate", cluster, "--period", PERIOD, "--config", corrected)
-        async with bench.worker(cluster):
-            started = time.time()
-            with start(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as popen:
-                said = popen.communicate()[1].splitlines()[-1]
-            speed = events / (time.time() - started)
-        if popen.returncode:
-            raise RuntimeError(said)
-    return iter(
-        [
-            (
-                "one customer at 90%",
-                f"{lopsided.per_second:,.0f} events/s, against {usual.per_second:,.0f}; "
-                f"the busiest of {len(rated)} partitions rates {max(rated) / sum(rated):.1%}",
-            ),
-            (
-                "rerating",
-                f"{speed:,.0f} events/s: {speed / usual.per_second:.0%} of rating; {said}",
-            ),
-        ]
-    )
+async def measure(bench: Bench, events: int, runs: int) -> Iterator[tuple[str, str]]:
+    """Each ratio is of figures from the same turn."""
+    path = bench.file(events)
+    ratios: defaultdict[str, list[float]] = defaultdict(list)
+    for _ in range(runs):
+        async with bench.deployment() as cluster:
+            lopsided = await bench.rate_backlog(cluster, map(_lopsided, lines_of(path)))
+            rated = (await cluster.end_offsets(cluster.topics.rated)).values()
+        async with bench.deployment() as cluster:
+            untidy = await bench.rate_backlog(cluster, map(_untidy, lines_of(path)))
+        async with bench.deployment() as cluster:
+            usual = (await bench.rate_backlog(cluster, lines_of(path))).per_second
+            rerating = events / await _rerate(bench, cluster, events)
+        ratios["one customer at 90%, of the usual speed"].append(lopsided.per_second / usual)
+        ratios["  its busiest partition, of all rating"].append(max(rated) / sum(rated))
+        ratios["untidy events, of the usual speed"].append(untidy.per_second / usual)
+        ratios["rerating, of the speed of rating"].append(rerating / usual)
+    return ((what, spread(each, ".0%")) for what, each in ratios.items())
+
+
+def _lopsided(line: bytes) -> bytes:
+    return _SENDER.sub(b'"cic":"0903"' if hash(line) % 10 == 0 else b'"cic":"0901"', line)
+
+
+def _untidy(line: bytes) -> bytes:
+    """With local times, and fields of the sender's own."""
+    return line.replace(b'Z"', b'-05:00"')[:-1] + b',"node":"sbc-2","cause":16,"note":""}'
+
+
+async def _rerate(bench: Bench, cluster: Cluster, events: int) -> float:
+    """The seconds that the whole command takes, when nearly every event changes."""
+    corrected = bench.folder / "corrected.toml"
+    corrected.write_text(bench.config.read_text() + "".join(_contracts()))
+    line = bench.command("rerate", cluster, "--period", PERIOD, "--config", corrected)
+    async with bench.worker(cluster):
+        started = time.time()
+        with start(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as popen:
+            said = popen.communicate()[1].splitlines()[-1]
+        seconds = time.time() - started
+    if popen.returncode or int(said.split()[0].replace(",", "")) < 0.9 * events:
+        raise RuntimeError(said)
+    return seconds
 
 
 def _contracts() -> Iterator[str]:

@@ -9,11 +9,12 @@ import sys
 import time
 import uuid
 from collections import defaultdict
-from collections.abc import AsyncIterator, Iterable, Iterator
+from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from statistics import median
 
 import aiohttp
 from xxhash import xxh3_64_intdigest
@@ -90,7 +91,7 @@ class Bench:
             yield from month_of_traffic(load(self.config), count, 1, PERIOD)
             return
         for done in range(skip, skip + count, _BASE_EVENTS):
-            old, new = f"{PERIOD}-1-".encode(), f"{PERIOD}-r{done // _BASE_EVENTS}-".encode()
+            old, new = f"{PERIOD}-1-".encode(), f"{PERIOD}-r{done // 1000}-".encode()
             lines = lines_of(self.file(min(count, _BASE_EVENTS)))
             yield from (line.replace(old, new) for line in islice(lines, skip + count - done))
 
@@ -147,6 +148,11 @@ class Bench:
         if not keep:
             shutil.rmtree(out)
         return measured
+
+
+def spread(figures: Sequence[float], style: str) -> str:
+    """The median, and the range."""
+    return f"{median(figures):{style}} ({min(figures):{style}} to {max(figures):{style}})"
 
 
 def start(line: Iterable[object], **options: object) -> subprocess.Popen:

@@ -5,11 +5,11 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import Bench, Measured, lines_of
+from benchmarks.harness import Bench, Measured, lines_of, spread
 from topics.cluster import Cluster
 
 
-async def measure(bench: Bench, events: int) -> Iterator[tuple[str, str]]:
+async def measure(bench: Bench, events: int, runs: int) -> Iterator[tuple[str, str]]:
     many = 10 * events
     async with bench.deployment() as cluster:
         small = await bench.rate_backlog(cluster, lines_of(bench.file(events)))
@@ -21,18 +21,16 @@ async def measure(bench: Bench, events: int) -> Iterator[tuple[str, str]]:
         started = time.time()
         async with bench.worker(cluster) as worker:
             rebuild = Measured(many, time.time() - started, worker.peak_mb)
-        more = await bench.rate_backlog(cluster, bench.events(events, skip=many))
+        turns = [await _turn(bench, cluster, events, many + n * events) for n in range(runs)]
     small_file, large_file = (bench.rate_file(bench.file(n), n) for n in (events, many))
     return iter(
         [
             ("worker memory", _growth(small, large)),
             ("rate memory", _growth(small_file, large_file)),
             (f"worker on {many:,}", f"{large.per_second:,.0f} events/s"),
-            (
-                f"with {many:,} events stored",
-                f"{more.per_second:,.0f} events/s: {more.per_second / small.per_second:.0%} "
-                f"of {small.per_second:,.0f} with none",
-            ),
+            ("with no events stored", spread([none for _, none in turns], ",.0f") + " events/s"),
+            (f"with {many:,} stored", spread([more for more, _ in turns], ",.0f") + " events/s"),
+            ("the ratio of those", spread([more / none for more, none in turns], ".0%")),
             (
                 "rebuilding deleted state",
                 f"{rebuild.seconds:.1f} s from start to ready, in {rebuild.peak_mb:.0f} MB: "
@@ -42,6 +40,14 @@ async def measure(bench: Bench, events: int) -> Iterator[tuple[str, str]]:
             ("Kafka", kafka),
         ]
     )
+
+
+async def _turn(bench: Bench, full: Cluster, events: int, stored: int) -> tuple[float, float]:
+    """The speed on a full store and then, before the machine drifts, on an empty one."""
+    more = await bench.rate_backlog(full, bench.events(events, skip=stored))
+    async with bench.deployment() as empty:
+        none = await bench.rate_backlog(empty, lines_of(bench.file(events)))
+    return more.per_second, none.per_second
 
 
 def _growth(small: Measured, large: Measured) -> str:

@@ -4,11 +4,10 @@ import asyncio
 import subprocess
 import sys
 from collections.abc import Iterator
-from statistics import median
 
 from aiokafka.admin import NewTopic
 
-from benchmarks.harness import Bench, Measured, fill, json_lines, lines_of, start
+from benchmarks.harness import Bench, Measured, fill, json_lines, lines_of, spread, start
 from topics.cluster import Cluster
 from topics.totals import read_totals
 
@@ -43,13 +42,13 @@ async def measure(bench: Bench, events: int, runs: int) -> Iterator[tuple[str, s
 
 def _rows(speeds: dict[str, list[float]]) -> Iterator[tuple[str, str]]:
     for name, each in speeds.items():
-        text = f"{median(each):,.0f} events/s ({min(each):,.0f} to {max(each):,.0f})"
+        text = f"{spread(each, ',.0f')} events/s"
         ratios = [ours / theirs for ours, theirs in zip(speeds["worker"], each, strict=True)]
         if name == "rate":
             ratios = [1 / ratio for ratio in ratios]
         if name != "worker":
             who = "it is" if name == "rate" else "the worker is"
-            text += f"; {who} {median(ratios):.2f}x ({min(ratios):.2f} to {max(ratios):.2f})"
+            text += f"; {who} {spread(ratios, '.2f')} times as fast"
         yield name, text
 
 
