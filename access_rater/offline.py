@@ -61,14 +61,14 @@ def _rate(
     periods: Sequence[str],
 ) -> tuple[Counter[str], list[TotalLine]]:
     counts: Counter[str] = Counter()
-    totals, history, has_lines = Totals(), History(), False
+    sums, totals, history, has_lines = ShareSums(), Totals(), History(), False
     with (
         (folder / "rated.jsonl").open("wb") as rated,
         (folder / "skipped.jsonl").open("wb") as skipped,
         (folder / "suspense.jsonl").open("wb") as suspense,
     ):
         for records in batches:
-            batch, sums = Batch(memory, datetime.now(UTC)), ShareSums()
+            batch = Batch(memory, datetime.now(UTC))
             for some in slices(records):
                 batch.rate([read(received) for received in some], rater)
                 sums.add(batch.rated)
@@ -82,7 +82,7 @@ def _rate(
                         history.add(fact)
                 batch.clear()
             memory.put_many(sorted(batch.claims.items()))
-            totals.add(sums.sheets.values())
+        totals.add(sums.sheets.values())
         if periods:
             for record in _monthly_charges(folder, history, periods, rater.config, totals.lines()):
                 totals.add(sum_shares([record]))

@@ -4,6 +4,7 @@ import calendar
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 
 _MAX_SPANS = 1000
 _PERIOD = re.compile(r"[12][0-9]{3}-(0[1-9]|1[0-2])")
@@ -46,6 +47,7 @@ class LocalDays:
         return self._spans.setdefault(day, span)
 
 
+@lru_cache(_MAX_SPANS)
 def period_of(day: date) -> str:
     return f"{day.year:04d}-{day.month:02d}"
 

@@ -1,11 +1,11 @@
 """What one element costs one customer at one office on one day. No rate is ever guessed."""
 
-from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
-from msgspec import Raw
+from msgspec import Raw, Struct
 
 from rating.calendar import Dates, period_of
 from rating.company import Customer, Factor, Office
@@ -17,9 +17,13 @@ from rating.outcomes import VERSION, Jurisdiction, Rated, Rounding
 from rating.tariff import MINUTE_ELEMENTS, Tariff
 from rating.totals import UNITS_PER_BILLED
 
+# A total line's element, jurisdiction and rate, its part of the event, and its rounding.
+Line = tuple[str, Jurisdiction, str | None, Decimal, Rounding | None]
+_Rates = tuple[tuple[tuple[str, str], ...], Rounding]
+_NEVER, _NO_EVENT, _NOWHERE = datetime.fromtimestamp(0, UTC), Raw(), Origin()
 
-@dataclass(frozen=True, slots=True)
-class Price:
+
+class Price(Struct, frozen=True, gc=False):
     """The rate of one total line, and how it was reached."""
 
     element: str
@@ -32,8 +36,7 @@ class Price:
     meet_point_percent: Decimal | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Quote:
+class Quote(Struct, frozen=True, gc=False):
     """All that a charge needs but its quantity, so that it is worked out once for many events."""
 
     office: str
@@ -50,8 +53,7 @@ class Quote:
     pvu_source: str
     prices: tuple[Price, ...]
     intrastate_prices: tuple[Price, ...]
-    # For each total line: element, jurisdiction, rate, its part of the event, rounding.
-    lines: tuple[tuple[str, Jurisdiction, str | None, Decimal, Rounding | None], ...]
+    lines: tuple[Line, ...]
     dollars_per_unit: tuple[int, int]
     blank: Rated  # a record with all that these events share already filled in
 
@@ -73,31 +75,20 @@ def quote(
     else:
         piu, piu_source = (100 if interstate else 0), "call detail"
     pvu, pvu_source = customer.factor("pvu", day, 0) if timed else (0, "the default")
-    parts = split(piu, pvu)
 
     prices = _prices(tariff, office, customer, element, day, contracts=True)
     if isinstance(prices, Problem):
         return prices
     state_tariff = config.intrastate_tariffs.get(office.state)
     state_prices: tuple[Price, ...] | Problem = ()
-    if state_tariff and "intrastate" in parts:
+    if state_tariff and "intrastate" in split(piu, pvu):
         state_prices = _prices(state_tariff, office, customer, element, day, contracts=False)
     if isinstance(state_prices, Problem):
         return state_prices
 
-    lines: list[tuple[str, Jurisdiction, str | None, Decimal, Rounding | None]] = []
-    for jurisdiction, part in parts.items():
-        in_state = jurisdiction == "intrastate"
-        rules = (state_tariff or tariff) if in_state else tariff
-        rounding = None if rules.rounding == Rounding() else rules.rounding
-        for price in state_prices if in_state else prices:
-            lines.append((price.element, jurisdiction, plain(price.rate), part, rounding))
-        if in_state and not state_prices:
-            lines.append((element, jurisdiction, None, part, rounding))
-
     unit = "ms" if timed else "query"
-    dollars = sum(Fraction(rate) * Fraction(part) for _, _, rate, part, _ in lines if rate)
-    rate_text = plain(sum((price.rate for price in prices), Decimal()))
+    rates = _rates(prices, tariff), _rates(state_prices, state_tariff or tariff)
+    lines, dollars_per_unit, rate_text = _lines(element, unit, piu, pvu, *rates)
     blank = Rated(
         v=VERSION,
         key="",
@@ -109,7 +100,7 @@ def quote(
         customer=customer.id,
         period=period_of(day),
         day=day,
-        at=datetime.fromtimestamp(0, UTC),
+        at=_NEVER,
         element=element,
         rate=rate_text,
         amount=None,
@@ -117,8 +108,8 @@ def quote(
         section=", ".join(dict.fromkeys(price.section for price in prices)),
         config=config.hash,
         shares=[],
-        event=Raw(),
-        origin=Origin(),
+        event=_NO_EVENT,
+        origin=_NOWHERE,
         attempt=0,
     )
     if timed or interstate is None:
@@ -129,7 +120,7 @@ def quote(
         office=office.id,
         customer=customer.id,
         day=day,
-        period=period_of(day),
+        period=blank.period,
         element=element,
         unit=unit,
         rate=rate_text,
@@ -140,9 +131,31 @@ def quote(
         pvu_source=pvu_source,
         prices=prices,
         intrastate_prices=state_prices,
-        lines=tuple(lines),
-        dollars_per_unit=Fraction(dollars, UNITS_PER_BILLED[unit]).as_integer_ratio(),
+        lines=lines,
+        dollars_per_unit=dollars_per_unit,
     )
+
+
+def _rates(prices: tuple[Price, ...], tariff: Tariff) -> _Rates:
+    """As text: 0.001 and 0.0010 are equal, yet each is published as it was filed."""
+    return tuple([(price.element, plain(price.rate)) for price in prices]), tariff.rounding
+
+
+@lru_cache(4096)  # most offices and days have the same figures, and so share one result
+def _lines(
+    element: str, unit: str, piu: int, pvu: int, federal: _Rates, state: _Rates
+) -> tuple[tuple[Line, ...], tuple[int, int], str]:
+    """An event's total lines, its dollars for each unit, and its whole interstate rate."""
+    lines: list[Line] = []
+    for jurisdiction, part in split(piu, pvu).items():
+        rates, rules = state if jurisdiction == "intrastate" else federal
+        rounding = None if rules == Rounding() else rules
+        lines += [(name, jurisdiction, rate, part, rounding) for name, rate in rates]
+        if not rates:
+            lines.append((element, jurisdiction, None, part, rounding))
+    dollars = sum(Fraction(rate) * Fraction(part) for _, _, rate, part, _ in lines if rate)
+    whole_rate = plain(sum((Decimal(rate) for _, rate in federal[0]), Decimal()))
+    return tuple(lines), Fraction(dollars, UNITS_PER_BILLED[unit]).as_integer_ratio(), whole_rate
 
 
 def _prices(

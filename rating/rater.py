@@ -18,7 +18,7 @@ from rating.money import trace_amount
 from rating.outcomes import Rated, Share
 from rating.prices import Quote, quote
 
-_MAX_QUOTES = 20_000
+_MAX_QUOTES = 50_000  # about 40 MB, and a day of 100 offices and 30 customers
 
 
 class Rater:

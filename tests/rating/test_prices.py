@@ -12,6 +12,7 @@ from tests.support.company import (
     toll_free_query,
     verdicts,
 )
+from tests.support.months import company_with_contract
 
 OWN_TARIFF = """
 [tariff]
@@ -290,3 +291,10 @@ def test_usage_stays_with_whoever_held_the_cic_on_its_day():
     days = ("2026-11-09", "2026-11-10")
     owners = [outcome_of(timed_call(1, at("15:00:00", day)), config).customer for day in days]
     assert owners == ["ACME", "ZENITH"]
+
+
+def test_equal_rates_are_each_published_as_they_were_written():
+    event = timed_call(60_000, "2026-10-10T15:00:00Z")
+    for rate in ("0.002", "0.0020"):
+        rated = outcome_of(event, config_of(company_with_contract((rate, "2025-01-01"))))
+        assert (rated.rate, rated.shares[0].rate) == (rate, rate)
