@@ -29,6 +29,10 @@ class Held(Struct, gc=False):
     record: Rated | Skipped
     reading: Readable
 
+    @property
+    def key(self) -> str:
+        return self.record.key or key_of(self.reading)
+
 
 def differs(old: Rated | Skipped, new: Rated | Problem) -> bool:
     if isinstance(old, Rated):
@@ -81,7 +85,7 @@ class Corrector:
 
     def reprice(self, held: Held) -> None:
         """An event that can no longer be rated goes to suspense, as it would in a clean run."""
-        key = key_of(held.reading)
+        key = held.key
         slot = slot_of(key)
         claim = self._claim(slot)
         if claim is None or not _holds(held, claim):
@@ -100,7 +104,7 @@ class Corrector:
 
     def void(self, held: Held) -> None:
         """The identity stays claimed, so that the event is not billed if it is sent again."""
-        slot = slot_of(key_of(held.reading))
+        slot = slot_of(held.key)
         claim = self._claim(slot)
         if claim is not None and _holds(held, claim):
             self._withdraw(held, slot, claim, Standing.VOID)

@@ -12,6 +12,8 @@ from topics.names import Topics
 from topics.results import held_by, origin_key
 from topics.stored import pack
 
+_OF_HELD = (Reprice, Void)
+
 
 def correct(order: Corrections, batch: Batch, rater: Rater, step: Step, topics: Topics) -> None:
     corrector = Corrector(batch, rater, order.run, order.note)
@@ -20,8 +22,8 @@ def correct(order: Corrections, batch: Batch, rater: Rater, step: Step, topics: 
         """From now on, the suspense records of earlier attempts are not open items."""
         step.send(topics.resolved, origin_key(origin), pack(attempt))
 
-    held = [held_by(item.holder) for item in order.items if isinstance(item, Reprice | Void)]
-    batch.recall([slot_of(each.record.key or "") for each in held])
+    held = [held_by(item.holder) for item in order.items if isinstance(item, _OF_HELD)]
+    batch.recall([slot_of(each.key) for each in held])
     next_held = iter(held).__next__
     for item in order.items:
         match item:
