@@ -8,7 +8,6 @@ import asyncio
 import struct
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -25,8 +24,6 @@ _THREAD_BYTES = 100_000  # less is compressed sooner than a thread could start o
 _CODEC = DefaultRecordBatch.CODEC_ZSTD  # aiokafka fixes lz4 at level 9, five times as slow
 # Where a batch's fields begin: https://kafka.apache.org/documentation/#recordbatch
 _CRC, _ATTRIBUTES, _PRODUCER = 17, 21, 43
-
-_thread = ThreadPoolExecutor(1, thread_name_prefix="compressing")
 
 
 class RecordBatch:
@@ -57,7 +54,7 @@ async def record_batches(records: Sequence[Outgoing], *, transactional: bool) ->
     filled = list(_fill(records, transactional))
     if filled[0][0].size() < _THREAD_BYTES:
         return _compress(filled)
-    return await asyncio.get_running_loop().run_in_executor(_thread, _compress, filled)
+    return await asyncio.to_thread(_compress, filled)
 
 
 def _fill(records: Sequence[Outgoing], transactional: bool) -> Iterator[tuple[Any, int]]:
