@@ -47,6 +47,10 @@ async def ensure_topics(cluster: Cluster, settings: TopicSettings) -> None:
         else:
             raise OperatingError(f"the new topics did not appear in {_APPEAR_SECONDS} seconds")
     cluster.partitions = _one_partition_count(counts, settings.partitions)
+    if new_inputs := [name for name in missing if name in cluster.topics.inputs.values()]:
+        # A partition is listed before its leader serves it, and until then a sender with several
+        # requests in flight can lose its first batch (KAFKA-15591). Only a leader answers this.
+        await cluster.end_offsets(*new_inputs)
 
 
 def _one_partition_count(counts: dict[str, int], asked: int | None) -> int:

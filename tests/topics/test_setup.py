@@ -1,4 +1,7 @@
+import asyncio
+
 import pytest
+from aiokafka import AIOKafkaProducer
 
 from rating.errors import ConfigError
 from tests.support.admin import Admin
@@ -30,6 +33,21 @@ async def test_by_default_there_are_six_partitions_and_nothing_expires(ensure, a
     for settings in map(admin.settings, topics):
         kept = settings["retention.ms"] == settings["retention.bytes"] == "-1"
         assert kept or settings["cleanup.policy"] == "compact"
+
+
+async def test_new_input_topics_take_a_senders_first_attempt(broker, prefix):
+    connection = Connection(broker)
+    async with (
+        AIOKafkaProducer(**connection.client_options()) as sender,
+        open_cluster(connection, prefix, deployed=False) as cluster,
+    ):
+        sender._message_accumulator._batch_ttl = 0  # no retries
+        await ensure_topics(cluster, TopicSettings(partitions=24))
+        inputs = cluster.partitions_of(*cluster.topics.inputs.values())
+        sent = await asyncio.gather(
+            *(sender.send_and_wait(topic, b"{}", partition=n) for topic, n in inputs)
+        )
+    assert [each.offset for each in sent] == [0] * len(inputs)
 
 
 async def test_retention_is_set_on_history_and_on_nothing_else(ensure, admin):
