@@ -1,5 +1,6 @@
 """Each function takes one protection out of a worker process."""
 
+import asyncio
 import os
 from contextlib import suppress
 
@@ -30,7 +31,13 @@ def without_fencing():
     def own_producer(connection, transactional_id):
         return sending.new_producer(connection, f"{transactional_id}-{os.getpid()}")
 
-    lane.new_producer = own_producer
+    # A transaction that another lane of a paused process had open would hold up its successor.
+    async def commit_alone(*arguments):
+        async with one_at_a_time:
+            await commit(*arguments)
+
+    commit, one_at_a_time = lane.Lane._commit, asyncio.Lock()
+    lane.new_producer, lane.Lane._commit = own_producer, commit_alone
 
 
 def without_confirmations():
