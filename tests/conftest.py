@@ -13,6 +13,7 @@ from tests.support.simulation import Simulation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+pytest.register_assert_rewrite("tests.faults.trial")  # so that a failed verdict shows its figures
 
 KAFKA_FIXTURES = {"broker", "local_kafka", "secure_kafka"}
 KEPT_VARIABLES = {
