@@ -52,7 +52,8 @@ class Rocks:
         self._write_options = WriteOptions()
         self._write_options.disable_wal = True  # type: ignore[method-assign, assignment]
         with self._guard():
-            self._db: Any = Rdict(str(path), options)
+            # Unless the family is named, rocksdict reopens it with saved options and no filter.
+            self._db: Any = Rdict(str(path), options, column_families={"default": options})
 
     def get(self, key: bytes) -> bytes | None:
         try:
