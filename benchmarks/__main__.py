@@ -4,6 +4,7 @@ import asyncio
 import os
 import platform
 import tempfile
+import time
 from pathlib import Path
 
 import click
@@ -11,7 +12,7 @@ import click
 from access_rater.local_kafka import LocalKafka
 from access_rater.logs import start_logging
 from benchmarks import billing, latency, scale, steps, throughput
-from benchmarks.harness import Bench
+from benchmarks.harness import Bench, stolen_seconds
 
 _PARTS = ("throughput", "latency", "billing", "steps", "scale")
 
@@ -38,7 +39,10 @@ def main(parts: tuple[str, ...], events: int, runs: int, seconds: int, scale_eve
         }
         for part in parts or _PARTS:
             click.secho(f"\n{part}", bold=True)
-            for what, figure in asyncio.run(measures[part]()):
+            started, stolen = time.time(), stolen_seconds()
+            rows = list(asyncio.run(measures[part]()))
+            share = (stolen_seconds() - stolen) / (time.time() - started)
+            for what, figure in [*rows, ("time taken by the machine's host", f"{share:.0%}")]:
                 click.echo(f"  {what:<45} {figure}")
 
 

@@ -150,6 +150,12 @@ class Bench:
         return measured
 
 
+def stolen_seconds() -> float:
+    """For how long a virtual machine's average core has waited for its host."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / os.cpu_count()
+
+
 def spread(figures: Sequence[float], style: str) -> str:
     """The median, and the range."""
     return f"{median(figures):{style}} ({min(figures):{style}} to {max(figures):{style}})"
