@@ -10,7 +10,7 @@ import tempfile
 import time
 import uuid
 from collections import defaultdict
-from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -21,7 +21,8 @@ import aiohttp
 from xxhash import xxh3_64_intdigest
 
 from access_rater.configuration import load, starter_file
-from access_rater.local_kafka import free_port
+from access_rater.local_kafka import LocalKafka, free_port
+from access_rater.terminal.logs import start_logging
 from access_rater.traffic import month_of_traffic
 from topics.client.cluster import Cluster
 from topics.client.connection import Connection
@@ -154,6 +155,18 @@ class Bench:
         if not keep:
             shutil.rmtree(out)
         return measured
+
+
+def run_alone(measure: Callable[[Bench], AsyncIterator[tuple[str, str]]]) -> None:
+    """Prints the figures of a part that has a broker to itself."""
+
+    async def show(bench: Bench) -> None:
+        async for what, figure in measure(bench):
+            print(f"{what:<25} {figure}", flush=True)
+
+    start_logging()
+    with tempfile.TemporaryDirectory() as name, LocalKafka(Path(name) / "kafka") as kafka:
+        asyncio.run(show(Bench(Path(name), kafka.bootstrap)))
 
 
 def stolen_seconds() -> float:

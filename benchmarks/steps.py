@@ -15,6 +15,7 @@ from rating.batch import Batch, slices
 from rating.inputs import Origin, Received
 from rating.rater import Rater
 from streams.configs import Configs
+from streams.metrics import Metrics
 from streams.rocks import Rocks
 from streams.stages.claims import store_claims
 from streams.stages.outbox import Outbox
@@ -106,7 +107,7 @@ def _rate(bodies: list[bytes], rater: Rater, topics: Topics, step: Step, laps: _
         laps.end("rules: identity look-up, measuring, pricing")
         outbox.take(batch)
         laps.end("results: encode, sum by line and day")
-    outbox.send_sums()
+    outbox.send_sums(Metrics())
     laps.end("results: encode, sum by line and day")
     store_claims(batch.claims, 0, step)
     laps.end("storing identities and totals")

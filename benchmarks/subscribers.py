@@ -1,18 +1,12 @@
 """Syncs two months of a sheet of subscribers, and lists them. Linux only: it reads /proc."""
 
 import asyncio
-import os
-import subprocess
-import tempfile
 import time
 from collections.abc import AsyncIterator
-from pathlib import Path
 
 import click
 
-from access_rater.local_kafka import LocalKafka
-from access_rater.terminal.logs import start_logging
-from benchmarks.harness import MB, Bench, start
+from benchmarks.harness import Bench, run_alone, run_measured
 from topics.deployment.catching_up import catch_up
 
 _SOURCE = """
@@ -42,11 +36,9 @@ async def measure(bench: Bench, rows: int) -> AsyncIterator[tuple[str, str]]:
         async def timed(name: str, *options: object) -> str:
             line = [*command[:at], name, *command[at:], "--config", config, *options]
             started = time.time()
-            with start(line, stdout=subprocess.DEVNULL) as process:
-                _, status, used = await asyncio.to_thread(os.wait4, process.pid, 0)
-            if status:
-                raise RuntimeError(f"lines {name} failed")
-            return f"{time.time() - started:.0f} s, {used.ru_maxrss * 1024 / MB:,.0f} MB at most"
+            _, cpu_seconds, peak_mb = await asyncio.to_thread(run_measured, line)
+            seconds = time.time() - started
+            return f"{seconds:.0f} s, {cpu_seconds:.0f} s of CPU, {peak_mb:,.0f} MB at most"
 
         for month, day in enumerate(("2026-01-01", "2026-02-01")):
             sheet.write_text(_sheet(rows, month))
@@ -59,14 +51,7 @@ async def measure(bench: Bench, rows: int) -> AsyncIterator[tuple[str, str]]:
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.option("--rows", default=100_000, help="How many the sheet has.")
 def main(rows: int) -> None:
-    start_logging()
-
-    async def show(bench: Bench) -> None:
-        async for what, figure in measure(bench, rows):
-            click.echo(f"{what:<25} {figure}")
-
-    with tempfile.TemporaryDirectory() as name, LocalKafka(Path(name) / "kafka") as kafka:
-        asyncio.run(show(Bench(Path(name), kafka.bootstrap)))
+    run_alone(lambda bench: measure(bench, rows))
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ class DayTallies:
             tally = tallies.get(key)
             if tally is None:
                 day = self.days.setdefault(key[:3], Day(*key[:3], {}))
-                tally = tallies[key] = day.tallies.setdefault(_kind(r), Tally())
+                tally = tallies[key] = day.tallies.setdefault(tally_name(r), Tally())
             tally.count += 1 if r.entry == "charge" else -1
             tally.duration_ms += r.duration_ms or 0
             tally.amount += Decimal(r.amount)
@@ -66,7 +66,7 @@ def tally_days(records: Iterable[Rated]) -> list[Day]:
     return list(tallies.days.values())
 
 
-def _kind(record: Rated) -> str:
+def tally_name(record: Rated) -> str:
     if record.duration_ms is None:
         return "query"
     direction = "originating" if record.element.startswith("orig-") else "terminating"

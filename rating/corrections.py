@@ -4,7 +4,7 @@ Each correction names the record that it changes, and does nothing if that recor
 its identity. So a correction that is repeated, or that comes too late, is harmless.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from operator import attrgetter
 
@@ -86,14 +86,18 @@ class Corrector:
 
     def reprice(self, held: Held) -> None:
         """An event that can no longer be rated goes to suspense, as it would in a clean run."""
-        if (now := self._standing(held)) is None:
-            return
-        revision = (now.record.revision or 0) + 1
-        result = self._batch.price(now.reading, now.key, revision, self._rater)
-        if differs(now.record, result):
-            marks = self._marks()  # `_signed` would slow the rerating of a whole month
-            self._batch.revise(now, result, self._rater, self._run, self._note)
-            self._sign_since(marks)
+        self.reprice_all([held])
+
+    def reprice_all(self, records: Iterable[Held]) -> None:
+        batch, rater = self._batch, self._rater
+        with self._signed():
+            for held in records:
+                if (now := self._standing(held)) is None:
+                    continue
+                result = batch.price(now.reading, now.key, (now.record.revision or 0) + 1, rater)
+                if differs(now.record, result):
+                    batch.revise(now, result, rater, self._run, self._note)
+                    batch.balance(rater)
 
     def void(self, held: Held) -> None:
         """The identity stays claimed, so that the event is not billed if it is sent again."""
@@ -127,16 +131,10 @@ class Corrector:
     @contextmanager
     def _signed(self) -> Iterator[None]:
         """Names the run on each outcome made within, and on those of the same channel."""
-        marks = self._marks()
-        yield
-        self._sign_since(marks)
-
-    def _marks(self) -> tuple[int, int, int, int]:
         batch = self._batch
-        return len(batch.rated), len(batch.skipped), len(batch.suspended), len(batch.handed)
-
-    def _sign_since(self, marks: tuple[int, int, int, int]) -> None:
-        batch, (rated, skipped, suspended, handed) = self._batch, marks
+        rated, skipped, suspended = len(batch.rated), len(batch.skipped), len(batch.suspended)
+        handed = len(batch.handed)
+        yield
         batch.balance(self._rater)
         made: list[Outcome] = [*batch.rated[rated:], *batch.skipped[skipped:]]
         for outcome in made + batch.suspended[suspended:]:

@@ -45,7 +45,9 @@ def rounded_ratio(numerator: int, denominator: int, places: int, direction: Dire
     whole, rest = divmod(abs(numerator) * 10**places, denominator)
     if rest and (direction == "up" or (direction == "half-up" and 2 * rest >= denominator)):
         whole += 1
-    return Decimal(f"{-whole if numerator < 0 else whole}E-{places}")
+    if numerator < 0:
+        whole = -whole
+    return Decimal(f"{whole}E-{places}" if places else whole)
 
 
 def trace_amount(numerator: int, denominator: int) -> str:

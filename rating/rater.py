@@ -12,6 +12,7 @@ from rating.config import Config
 from rating.elements import call_element, lnp_element
 from rating.end_user.accepting import accept
 from rating.events import Call, LineEvent, LnpQuery, Service, Usage
+from rating.increments.kinds import Pattern, PatternedShares
 from rating.inputs import Problem, Readable
 from rating.jurisdiction import far_end, near_end
 from rating.likeness import FirstDays, first_offices
@@ -32,6 +33,7 @@ class _Terms(Struct, gc=False):
     unit: str
     lines: tuple[Line, ...]
     dollars_per_unit: tuple[int, int]
+    pattern: Pattern
 
 
 class Rater:
@@ -89,12 +91,14 @@ class Rater:
             terms = _keep(
                 self._terms,
                 alike,
-                _Terms(found.blank, found.unit, found.lines, found.dollars_per_unit),
+                _Terms(found.blank, found.unit, found.lines, found.dollars_per_unit, Pattern()),
             )
         quantity = 1 if duration_ms is None else duration_ms
         numerator, denominator = terms.dollars_per_unit
-        shares = []
+        shares: list[Share] = []
         if quantity:
+            shares = patterned = PatternedShares()
+            patterned.pattern = terms.pattern
             for name, jurisdiction, rate, part, rounding in terms.lines:
                 shares.append(
                     Share(name, jurisdiction, rate, part * quantity, terms.unit, rounding)

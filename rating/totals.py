@@ -209,10 +209,14 @@ def total_line(sheet: Sheet, line: Sum) -> TotalLine:
     )
 
 
-def sheet_of_line(line: TotalLine) -> Sheet:
+def sum_of_line(line: TotalLine) -> Sum:
     total = empty_sum(line)
     total.exact, total.state = Decimal(line.exact_quantity), line.state
-    return Sheet(line.customer, line.period, line.office, [total])
+    return total
+
+
+def sheet_of_line(line: TotalLine) -> Sheet:
+    return Sheet(line.customer, line.period, line.office, [sum_of_line(line)])
 
 
 class Totals:

@@ -19,7 +19,9 @@ from prometheus_client import (
 
 from rating.calendar import days_of
 from rating.components import counted_once
-from rating.totals import UNITS_PER_BILLED, Sheet
+from rating.increments.kinds import Kind
+from rating.increments.rows import Figures
+from rating.totals import UNITS_PER_BILLED
 
 _SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 3600)
 
@@ -28,13 +30,17 @@ disable_created_metrics()  # type: ignore[no-untyped-call]
 Priced = tuple[str, str, str | None, str, str | None]  # element, jurisdiction, rate, unit, state
 
 
-def usage_in(sheets: Iterable[Sheet]) -> dict[Priced, Decimal]:
+def usage_in(rows: Iterable[tuple[Kind, bytes, Figures]]) -> tuple[dict[Priced, Decimal], set[str]]:
+    """What the rows add at each price, and the offices that they are of."""
     exact: dict[Priced, Decimal] = {}
-    for sheet in sheets:
-        for line in sheet.sums:
-            key = (line.element, line.jurisdiction, line.rate, line.unit, line.state)
-            exact[key] = exact.get(key, 0) + line.exact
-    return exact
+    offices = set()
+    for kind, _, figures in rows:
+        offices.update(figures[::4])
+        times = sum(figures[2::4]) if kind.per_ms else len(figures) // 4
+        for part in kind.parts:
+            key = (part.element, part.jurisdiction, part.rate, part.unit, kind.state_of(part))
+            exact[key] = exact.get(key, 0) + part.quantity * times
+    return exact, offices - {None}
 
 
 class Metrics:

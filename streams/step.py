@@ -57,7 +57,9 @@ class Pace(NamedTuple):
     rank: int  # the stage's place in the pipeline
     batch: Limit  # at most
     seconds: float  # the least time from one small batch to the next
-    backlog_seconds: float = 0  # and the most, while an earlier stage is behind
+    on_the_beat: bool = False  # small batches begin when the clock is at a multiple of `seconds`
+    linger_seconds: float = 0  # the longest that a batch waits for records that are known to follow
+    backlog_seconds: float = 0  # and the longest while an earlier stage is behind
 
 
 class Processor(Protocol):

@@ -23,6 +23,7 @@ from streams.engine.lane import COMMIT_SECONDS, Surroundings
 from streams.housekeeping import drop_unowned, trim_read
 from streams.inspector import Inspector
 from streams.metrics import Metrics
+from streams.peers import Peers
 from streams.preflight import InputCheck
 from streams.rocks import NO_ROOM, DiskFull, NotACopy, StoreError
 from streams.stages.rate import Rate
@@ -174,10 +175,10 @@ class Worker:
             await asyncio.sleep(1)
 
     async def _build(self, cluster: Cluster) -> App:
-        topics, settings = cluster.topics, self.settings
+        topics, settings, peers = cluster.topics, self.settings, Peers(cluster)
         work: list[Processor] = [
             Route(topics),
-            Rate(topics, self.configs, self.metrics),
+            Rate(topics, self.configs, self.metrics, any_older=peers.any_older),
             Total(topics, self.configs),
         ]
         tables = self._data_dir.open_tables([processor.stage.name for processor in work])
@@ -193,7 +194,9 @@ class Worker:
             barrier_producer=barrier_producer,
             metrics=self.metrics,
             input_check=input_check,
+            peers=peers,
             compute=self._compute,
+            restarted=settings.restarted,
         )
         return App(around, dict(zip(work, tables, strict=True)), settings.data_dir, self.fail)
 

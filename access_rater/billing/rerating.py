@@ -1,32 +1,29 @@
 """Finds the events of a month that a corrected configuration prices differently."""
 
-from collections import Counter, defaultdict
 from collections.abc import AsyncIterator, Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import timedelta
-from decimal import Decimal
 
 from access_rater.billing.charging import Charging
+from access_rater.billing.difference import Difference
 from access_rater.billing.gaps import Gaps
 from access_rater.billing.history import Entry, check_not_expired, history
 from access_rater.index import Wanted
 from access_rater.index.ledgers import totals_of
-from rating.activity import Tally
 from rating.calendar import days_of, period_of
 from rating.config import Config
 from rating.corrections import differs
 from rating.end_user.charges import TYPE as MONTHLY_CHARGE
-from rating.end_user.history import TYPES, Fact, fact_of
 from rating.errors import ConfigError
-from rating.inputs import SKIP_REASONS, Problem
+from rating.inputs import Problem
 from rating.outcomes import Rated, Skipped, reversal
 from rating.overlap import as_placed
 from rating.rater import Rater
-from rating.totals import ShareSums, TotalLine, Totals, sheet_of_line
+from rating.totals import TotalLine
 from topics.client.cluster import Cluster
 from topics.deployment.runs import Run
 from topics.formats.messages import Reprice
-from topics.formats.results import held
+from topics.formats.results import reading_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,81 +56,6 @@ class Scope:
             and (self.customer is None or self.customer.lower() == (customer or "").lower())
             and (self.office is None or self.office.lower() == (office or "").lower())
         )
-
-
-@dataclass
-class Difference:
-    """What a rerating changes: events by their new outcome, and the exact sums."""
-
-    events: Counter[str] = field(default_factory=Counter)
-    sums: Totals = field(default_factory=Totals)
-    facts: dict[str, Fact | None] = field(default_factory=dict)  # of line and service events
-    touched: defaultdict[tuple[str, str], Tally] = field(  # by customer and month
-        default_factory=lambda: defaultdict(Tally)
-    )
-    _added: ShareSums = field(default_factory=ShareSums)
-    _removed: ShareSums = field(default_factory=ShareSums)
-
-    def add(self, old: Rated | Skipped, new: Rated | Problem) -> None:
-        """A reversal takes back what its charge added, so only current revisions count."""
-        undoing = isinstance(old, Rated) and old.entry == "reversal"
-        outcome = "rated" if isinstance(new, Rated) else new.reason
-        self.events[outcome] += -1 if undoing else 1
-        if isinstance(record := old if isinstance(old, Rated) else new, Rated):
-            tally = self.touched[record.customer, record.period]
-            tally.count += -1 if undoing else 1
-            tally.duration_ms += record.duration_ms or 0
-        if old.type in TYPES and old.key:
-            if undoing:
-                self.facts.pop(old.key, None)
-            else:
-                self.facts[old.key] = fact_of(new) if isinstance(new, Rated) else None
-        if isinstance(old, Rated):
-            self._removed.add((old,))
-        if isinstance(new, Rated):
-            (self._removed if undoing else self._added).add((new,))
-
-    def finish(self) -> None:
-        for sheet in self._removed.sheets.values():
-            for line in sheet.sums:
-                line.exact = -line.exact
-        self.sums.add([*self._removed.sheets.values(), *self._added.sheets.values()])
-        self._added, self._removed = ShareSums(), ShareSums()
-
-    @property
-    def suspended(self) -> int:
-        return sum(
-            n for why, n in self.events.items() if why != "rated" and why not in SKIP_REASONS
-        )
-
-    @property
-    def months(self) -> set[str]:
-        return {sheet.period for sheet in self.sums.sheets.values()}
-
-    def by_customer(self, lines: list[TotalLine]) -> list[dict[str, object]]:
-        """Each customer's amount for each month touched, from `lines` as they were and after."""
-        changed = [s for s in self.sums.sheets.values() if any(line.exact for line in s.sums)]
-        touched = {(sheet.customer, sheet.period) for sheet in changed}
-        before = [line for line in lines if (line.customer, line.period) in touched]
-        after = Totals()
-        after.add(map(sheet_of_line, before))
-        after.add(changed)
-        amounts: defaultdict[tuple[str, str], list[Decimal]] = defaultdict(
-            lambda: [Decimal("0.00")] * 2
-        )
-        for side, side_lines in enumerate((before, after.lines())):
-            for line in side_lines:
-                amounts[line.customer, line.period][side] += Decimal(line.amount or 0)
-        return [
-            {
-                "customer": customer,
-                "period": period,
-                "before": old,
-                "after": new,
-                "difference": new - old,
-            }
-            for (customer, period), (old, new) in sorted(amounts.items())
-        ]
 
 
 async def rerate_by_customer(
@@ -234,7 +156,7 @@ async def changed_events(
 
 def repriced(old: Rated | Skipped, rater: Rater, scope: Scope) -> Rated | Problem | None:
     """The new result, if it differs and the event is in scope before or after."""
-    reading = held(old).reading
+    reading = reading_of(old)
     if scope.office is not None and scope.office.lower() != (reading.event.office or "").lower():
         return None
     new = as_placed(old, rater.rate(reading, old.key or ""))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from access_rater.index import Index, Wanted
 from access_rater.index.sections import RATED
-from rating.bills.traffic import Traffic, TrafficCounts, by_line, line_name
+from rating.bills.traffic import Traffic, by_line, line_name, merged
+from rating.increments.summing import Increments
 from rating.outcomes import Rated
 from rating.statements import StatementLine
 from rating.totals import UNITS_PER_BILLED
@@ -58,9 +59,11 @@ def makes(exact: Decimal, line: StatementLine) -> bool:
 class Recount:
     """The calls that an earlier release summed without counting."""
 
-    def __init__(self, counts: TrafficCounts | None = None) -> None:
-        sheets = counts.sheets() if counts else {}
-        self._lines = {name: by_line(sheet.lines) for name, sheet in sheets.items()}
+    def __init__(self, counts: Increments | None = None) -> None:
+        self._lines = {
+            (sheet.customer, sheet.period, sheet.office): by_line(merged(sheet.lines))
+            for _, sheet in (counts.sheets() if counts else ())
+        }
 
     def of(self, line: StatementLine) -> list[Traffic]:
         sheet = self._lines.get((line.customer, line.period, line.office), {})
@@ -71,7 +74,7 @@ class Recount:
 async def recount(
     cluster: Cluster, period: str, customers: Collection[str], *, hurry: bool
 ) -> Recount:
-    counts, window = TrafficCounts(), await window_of(cluster, period)
+    counts, window = Increments(with_days=False), await window_of(cluster, period)
     if window and not (hurry and sum(window.ends.values()) > _RECORDS_IN_A_HURRY):
         async for record in usage_in(cluster, window, customers):
             counts.add([record], window.previous)

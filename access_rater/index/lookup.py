@@ -3,7 +3,7 @@
 import asyncio
 import heapq
 import logging
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import AsyncIterator, Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -93,10 +93,13 @@ class Index:
                     yield chunk
             return
         with progress(doing, found.size, "records") as bar:
-            for tp, end in sorted(ends.items()):
-                start = found.store.head.starts[tp.topic][tp.partition]
-                rows = _merged(found, tp.partition)
-                while some := list(islice(rows, _ROWS_PER_CHUNK)):
+            # Partitions take turns, so that orders which follow from them keep every worker busy.
+            turns = deque((tp, _merged(found, tp.partition)) for tp in sorted(ends))
+            while turns:
+                tp, rows = turns.popleft()
+                if some := list(islice(rows, _ROWS_PER_CHUNK)):
+                    turns.append((tp, rows))
+                    start, end = found.store.head.starts[tp.topic][tp.partition], ends[tp]
                     kept = [row for row in some if start <= row.offset < end]
                     yield Chunk(tp.topic, tp.partition, some[0].offset, some[-1].offset + 1, kept)
                     bar.advance(len(some))

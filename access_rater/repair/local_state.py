@@ -17,7 +17,7 @@ from streams.state import State
 from topics.client.status import STATUS, RateStatus
 from topics.deployment.faults import START_OVER
 from topics.deployment.positions import Position, published_to, read_positions
-from topics.formats.messages import Sums, read_for_total
+from topics.formats.messages import Sums, SumsByKind, read_for_total
 from topics.formats.results import decode
 from topics.formats.stored import unpack
 from topics.names import Stage
@@ -90,7 +90,8 @@ async def _is_last(site: Site, stage: Stage, partition: int, position: Position)
         return False
     if stage == topics.total:  # statements have no stamp, so a close may have been carried out
         async for chunk in cluster.read({source: end}, {source: at}):
-            if not all(isinstance(read_for_total(r.value), Sums) for r in chunk.records):
+            messages = (read_for_total(record.value) for record in chunk.records)
+            if not all(isinstance(message, Sums | SumsByKind) for message in messages):
                 return False
     return True
 

@@ -7,6 +7,7 @@ from access_rater.audit.retention import Retention
 from access_rater.repair.site import Site
 from rating.activity import Day, DayTallies, Tally
 from rating.errors import ConfigError
+from rating.increments.summing import by_customer
 from rating.outcomes import Rated
 from rating.totals import ShareSums, Sheet, Totals
 from streams.stages.sheets import SHEET
@@ -14,7 +15,7 @@ from streams.stages.total import DAY
 from topics.client.statements import read_manifests
 from topics.deployment.faults import START_OVER
 from topics.deployment.trims import gone_before_ms
-from topics.formats.messages import Sums, read_for_total
+from topics.formats.messages import Sums, SumsByKind, read_for_total
 from topics.formats.ownership import customer_partition
 from topics.formats.results import day_key, decode
 from topics.formats.stored import pack, unpack
@@ -67,6 +68,9 @@ async def shortfall(site: Site) -> list[tuple[int, bytes]]:
     async for record in site.unread(topics.total):
         if isinstance(message := read_for_total(record.value), Sums):
             take_off(message.sheets, message.days)
+        elif isinstance(message, SumsByKind):
+            for added in by_customer(message.rows):
+                take_off((sheet for sheet, _ in added.sheets()), added.days())
     lacking.add(shares.sheets.values())  # last, so that each line takes its latest rounding
 
     owed: defaultdict[str, Sums] = defaultdict(lambda: Sums([], []))

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from access_rater.audit.sorter import Sorter
 from access_rater.billing.closing import bill_date_of, last_close
+from access_rater.billing.difference import Difference
 from access_rater.billing.line_tables import read_history
-from access_rater.billing.rerating import Difference, Scope, add_monthly_charges, changed_events
+from access_rater.billing.rerating import Scope, add_monthly_charges, changed_events
 from access_rater.billing.suspense import read_causes
 from access_rater.index.items import find_open_items
 from access_rater.index.ledgers import sheets_of, unbilled_sheets

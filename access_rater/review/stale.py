@@ -2,7 +2,8 @@
 
 from decimal import Decimal
 
-from access_rater.billing.rerating import Difference, Scope, repriced
+from access_rater.billing.difference import Difference
+from access_rater.billing.rerating import Scope, repriced
 from access_rater.index import Index, Wanted
 from access_rater.index.ledgers import totals_of
 from access_rater.index.sections import RATED, SKIPPED

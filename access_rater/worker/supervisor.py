@@ -17,6 +17,9 @@ from rating.errors import EXIT_REFUSED
 
 log = logging.getLogger(__name__)
 
+# glibc would keep a heap for each of RocksDB's threads, and return little of them. Huge pages spare
+# it half of the page faults that batches' large buffers cause.
+_ALLOCATOR = {"MALLOC_ARENA_MAX": "2", "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 PROCESS_COMMAND = [sys.executable, "-P", "-m", "access_rater.worker.process"]
 _FIRST_DELAY_SECONDS = 0.5
 _LONGEST_DELAY_SECONDS = 15
@@ -40,8 +43,7 @@ class _Child:
             stdin=subprocess.PIPE,
             bufsize=0,
             pass_fds=[self._lock],
-            # glibc would keep a heap for each of RocksDB's threads, and return little of them.
-            env={"MALLOC_ARENA_MAX": "2", **os.environ},
+            env={**_ALLOCATOR, **os.environ},
         )
         assert self.process.stdin is not None
         with suppress(BrokenPipeError):

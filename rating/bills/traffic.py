@@ -12,13 +12,12 @@ from typing import Protocol
 
 from msgspec import Struct, structs
 
-from rating.outcomes import Jurisdiction, Rated, Share
-from rating.totals import Sheet, Sum, billable, empty_sum
+from rating.outcomes import Jurisdiction, Rated
+from rating.totals import Sum, billable
 
 # The PIU and the PVU. The PIU is None where call detail placed the call.
 Factors = tuple[int | None, int | None]
 LineName = tuple[str, str, Decimal | None, str | None]
-_SheetName = tuple[str, str, str | None]
 
 
 class Traffic(Struct, array_like=True, gc=False):
@@ -106,86 +105,10 @@ def mark_late(records: Iterable[Rated], last_closed: str) -> None:
         before = record
 
 
-class _Counted(Struct, gc=False):
-    """What is being added to one line."""
-
-    total: Sum
-    sheet: SheetTraffic
-    usual: Traffic | None = None
-    revised: Traffic | None = None
-
-
-class TrafficCounts:
-    """What some records add to their lines: the sums, and the traffic behind them.
-
-    Both are found with one look-up, since a worker does this for every event.
-    """
-
-    def __init__(self) -> None:
-        self.parts: dict[_SheetName, tuple[Sheet, SheetTraffic]] = {}
-        self._lines: dict[tuple[object, ...], _Counted] = {}
-
-    def add(self, records: Iterable[Rated], last_closed: str = "", *, counted: bool = True) -> None:
-        """Records that are not `counted`, such as monthly charges, add to the sums alone."""
-        lines = self._lines
-        for r in records:
-            step = 1 if r.entry == "charge" else -1
-            revised = (
-                r.period <= last_closed
-                and (r.revision > 1 or step < 0)
-                and r.late_after != last_closed
-            )
-            factors = r.piu if r.decided_by == "factor" else None, r.pvu
-            for s in r.shares:
-                name = (
-                    r.customer, r.period, r.office, s.element, s.jurisdiction, s.rate, s.other_state
-                )  # fmt: skip
-                line = lines.get(name)
-                if line is None:
-                    line = lines[name] = self._begin(r, s)
-                line.total.add_share(s, r.state)
-                if not counted:
-                    continue
-                traffic = line.revised if revised else line.usual
-                if traffic is None:
-                    _begin_traffic(line, r, s, revised, {factors: step})
-                    continue
-                traffic.exact += s.quantity
-                count = traffic.events.get(factors, 0)
-                traffic.events[factors] = count + step
-                if not count and s.quantity > 0:
-                    traffic.config, traffic.day = r.config, r.day
-
-    def sheets(self) -> dict[_SheetName, SheetTraffic]:
-        return {
-            name: SheetTraffic(*name, merged(map(_copy, traffic.lines)))
-            for name, (_, traffic) in self.parts.items()
-            if traffic.lines
-        }
-
-    def _begin(self, record: Rated, share: Share) -> _Counted:
-        whose = customer, period, office = record.customer, record.period, record.office
-        part = self.parts.get(whose)
-        if part is None:
-            part = Sheet(customer, period, office, []), SheetTraffic(customer, period, office, [])
-            self.parts[whose] = part
-        part[0].sums.append(total := empty_sum(share))
-        return _Counted(total, part[1])
-
-
-def _begin_traffic(
-    line: _Counted, r: Rated, s: Share, revised: bool, events: dict[Factors, int]
-) -> None:
-    traffic = Traffic(
-        s.element, s.jurisdiction, s.rate, s.other_state,
-        revised, r.config, r.day, s.quantity, events,
-    )  # fmt: skip
-    line.sheet.lines.append(traffic)
-    if revised:
-        line.revised = traffic
-    else:
-        line.usual = traffic
-
-
-def _copy(traffic: Traffic) -> Traffic:
-    return structs.replace(traffic, events=dict(traffic.events))
+def is_revised(record: Rated, last_closed: str) -> bool:
+    """Whether it changes what a statement has billed."""
+    return (
+        record.period <= last_closed
+        and (record.revision > 1 or record.entry != "charge")
+        and record.late_after != last_closed
+    )

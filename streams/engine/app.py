@@ -121,6 +121,7 @@ class App(faust.App):  # type: ignore[misc]
             for topic in lane.stage.sources
         }
         async with asyncio.timeout(COMMIT_SECONDS):
+            await self._around.peers.look()
             await self._around.input_check.note_starts()
             if owned | self.lanes.keys() != assigned:
                 raise OperatingError("the topics changed while the group was sharing them out")

@@ -5,7 +5,6 @@ or repeated whatever Faust seeks or drops, and no queue holds more than one batc
 """
 
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,15 +14,18 @@ from faust.types import TP
 from faust.types.tuples import ConsumerMessage
 
 from streams.engine import FAUST_LOG
+from streams.engine.gathering import Gathering
 from topics.client.cluster import stop_consumer
 from topics.client.connection import Connection
-from topics.client.fetching import Chunk, take, wait_for_data, wake
+from topics.client.fetching import Chunk, wait_for_data, wake
 from topics.deployment.releases import client_id
 
 SESSION_SECONDS = 10
 # A fetch leaves out partitions that still have unread data, and they wait for it to return.
-# So it is kept short while data flows, and long when idle, where it only costs CPU.
+# So it is kept short while data flows. In a backlog, where lanes have other work meanwhile, and
+# when idle, a short one would only cost CPU.
 _BUSY_FETCH_MS = 20
+_BEHIND_FETCH_MS = 100
 _IDLE_FETCH_MS = 1000
 _BUSY_SECONDS = 1.0
 
@@ -43,22 +45,22 @@ class Feed:
         self.ends: dict[TopicPartition, int] = {}
         self.heard_at = 0.0  # when a broker last answered a fetch
         self.thread: Any = None
-        self.wanted: dict[Any, Mapping[TopicPartition, int]] = {}
+        self.wanted: dict[object, Gathering] = {}
 
-    def ask(self, lane: object, offsets: Mapping[TopicPartition, int]) -> None:
-        self.thread.thread_loop.call_soon_threadsafe(self._ask, lane, offsets)
+    def ask(self, lane: object, batch: Gathering) -> None:
+        self.thread.thread_loop.call_soon_threadsafe(self._ask, lane, batch)
 
     def forget(self, lane: object) -> None:
         self.thread.thread_loop.call_soon_threadsafe(self.wanted.pop, lane, None)
 
-    def _ask(self, lane: object, offsets: Mapping[TopicPartition, int]) -> None:
-        self.wanted[lane] = offsets
+    def _ask(self, lane: object, batch: Gathering) -> None:
+        self.wanted[lane] = batch
         wake(self.thread._consumer)
 
 
 class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
     logger = FAUST_LOG
-    _busy_at = 0.0
+    _busy_at = _behind_at = 0.0
 
     def _create_worker_consumer(self, transport: Any) -> Any:
         self.app.feed.thread = self
@@ -90,14 +92,24 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
                 consumer._coordinator.check_errors()
                 deliveries = self._collect(consumer, active_partitions)
                 now = time.monotonic()
-                if deliveries:
-                    self._busy_at = now
-                busy = now - self._busy_at < _BUSY_SECONDS or self.app.rebalancing
-                consumer._fetcher._fetch_max_wait_ms = _BUSY_FETCH_MS if busy else _IDLE_FETCH_MS
+                consumer._fetcher._fetch_max_wait_ms = self._fetch_ms(deliveries, now)
                 if deliveries or now >= deadline:
                     return deliveries
-                await wait_for_data(consumer, deadline - now)
+                looks = (batch.look_again_at for batch in self.app.feed.wanted.values())
+                soonest = min([deadline, *(at for at in looks if at and at > now)])
+                await wait_for_data(consumer, soonest - now)
         return {}
+
+    def _fetch_ms(self, deliveries: dict[TP, list[Delivery]], now: float) -> int:
+        for (delivery,) in deliveries.values():
+            self._busy_at = now
+            if any(chunk.full for chunk in delivery.chunks):
+                self._behind_at = now
+        if self.app.rebalancing:
+            return _BUSY_FETCH_MS
+        if now - self._behind_at < _BUSY_SECONDS and self.app.serving:
+            return _BEHIND_FETCH_MS
+        return _BUSY_FETCH_MS if now - self._busy_at < _BUSY_SECONDS else _IDLE_FETCH_MS
 
     def _collect(self, consumer: Any, active: set[TP]) -> dict[TP, list[Delivery]]:
         feed: Feed = self.app.feed
@@ -105,14 +117,13 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
         if assignment is None or consumer._subscription.reassignment_in_progress:
             return {}
         deliveries = {}
-        for lane, offsets in list(feed.wanted.items()):
-            if not all(tp in active and tp in assignment.tps for tp in offsets):
+        for lane, batch in list(feed.wanted.items()):
+            if not all(tp in active and tp in assignment.tps for tp in batch.offsets):
                 continue
-            states = [assignment.state_value(tp) for tp in offsets]
+            states = [assignment.state_value(tp) for tp in batch.offsets]
             for state in states:
                 state.resume()
-            taken = (take(consumer, tp, at, lane.limit) for tp, at in offsets.items())
-            if chunks := [chunk for chunk in taken if chunk]:
+            if chunks := batch.take_from(consumer):
                 if not any(chunk.full for chunk in chunks):
                     # Fetching ahead would cut the next batch off early, and delay the rest by one.
                     for state in states:

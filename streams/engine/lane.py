@@ -5,13 +5,16 @@ import time
 import uuid
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from aiokafka import TopicPartition
 
 from streams.engine.feed import Feed
-from streams.engine.pacing import Pacer, next_limit
+from streams.engine.gathering import Gathering
+from streams.engine.pacing import Pacer, next_limit, rest_seconds
 from streams.metrics import Metrics
+from streams.peers import Peers
 from streams.preflight import InputCheck
 from streams.rocks import NotACopy
 from streams.state import BARRIER, State
@@ -38,7 +41,9 @@ class Surroundings:
     barrier_producer: Any
     metrics: Metrics
     input_check: InputCheck
+    peers: Peers
     compute: Callable[[Callable[[], Step]], Awaitable[Step]]  # retries with what a step lacked
+    restarted: bool = False  # after a failure, which a slow machine may have caused
     pacer: Pacer = field(default_factory=Pacer)
 
 
@@ -48,7 +53,8 @@ class Lane:
         self.changelog = TopicPartition(work.stage.changelog, partition)
         self.offsets: Offsets = {}  # the next to read; empty until the lane has recovered
         self.recovered_to = 0
-        self.limit = USUAL_LIMIT  # of the next chunk
+        largest = next_limit(work.pace, around.partitions, work.pace.batch, 0)
+        self._limit = USUAL_LIMIT if around.restarted else largest  # of the next batch
         self._around = around
         self._work = work
         self._state = state
@@ -83,7 +89,7 @@ class Lane:
             self._state.clear()
 
     def ask_for_changelog(self) -> None:
-        self._around.feed.ask(self, {self.changelog: self.recovered_to})
+        self._around.feed.ask(self, Gathering({self.changelog: self.recovered_to}, USUAL_LIMIT))
 
     def recover(self, chunk: Chunk) -> None:
         if self._closed:
@@ -147,11 +153,9 @@ class Lane:
         continues = any(step.sends.get((tp.topic, tp.partition)) for tp in offsets)
         pacer, pace, behind = self._around.pacer, self._work.pace, any(c.full for c in chunks)
         pacer.note(pace, self._partition, behind=behind)
-        self.limit = next_limit(pace, self._around.partitions, self.limit, elapsed)
-        if continues or behind:
-            asyncio.get_running_loop().call_soon(self._ask_for_batch)
-        else:
-            pacer.when_due(pace, started, self._ask_for_batch)
+        self._limit = next_limit(pace, self._around.partitions, self._limit, elapsed)
+        rest = 0 if continues or behind else rest_seconds(pace, elapsed)
+        asyncio.get_running_loop().call_later(rest, self._ask_for_batch)
 
     async def _commit(self, step: Step, offsets: Offsets) -> None:
         """The one place where anything is written. Any error here stops the process."""
@@ -198,7 +202,10 @@ class Lane:
 
     def _ask_for_batch(self) -> None:
         if not self._closed:
-            self._around.feed.ask(self, self.offsets)
+            pace = self._work.pace
+            is_expecting = partial(self._around.pacer.is_expecting, pace)
+            batch = Gathering(self.offsets, self._limit, pace.linger_seconds, is_expecting)
+            self._around.feed.ask(self, batch)
 
     def _stale(self) -> NotACopy:
         return NotACopy(f"the local state is not a copy of {self.changelog.topic}")

@@ -5,14 +5,11 @@ adds to that line. So while an earlier stage is working through a backlog, and n
 on the latest event, a later stage lets its input gather.
 """
 
-import asyncio
 import time
-from collections.abc import Callable
 
 from streams.step import Pace
 from topics.client.fetching import USUAL_LIMIT, Limit
 
-_LOOK_SECONDS = 0.05
 _FORGET_SECONDS = 5  # a lane that has taken no batch for this long is not behind
 _AIM_SECONDS = 10  # for a batch and its commit: a third of what would stop the process
 _PARTITIONS = 6  # for which a stage's largest batch is sized
@@ -41,15 +38,16 @@ class Pacer:
         else:
             self._behind_at.pop((pace.rank, partition), None)
 
-    def when_due(self, pace: Pace, last_started: float, ask: Callable[[], None]) -> None:
-        now, later = time.monotonic(), asyncio.get_running_loop().call_later
-        waited = now - last_started
-        if waited < pace.seconds:
-            later(max(0.002, pace.seconds - waited), self.when_due, pace, last_started, ask)
-        elif waited < pace.backlog_seconds and any(
-            rank < pace.rank and now - at < _FORGET_SECONDS
-            for (rank, _), at in self._behind_at.items()
-        ):
-            later(_LOOK_SECONDS, self.when_due, pace, last_started, ask)
-        else:
-            ask()
+    def is_expecting(self, pace: Pace, waited_seconds: float) -> bool:
+        """Whether a batch should go on gathering. The consumer's thread asks."""
+        since = time.monotonic() - _FORGET_SECONDS
+        return waited_seconds < pace.backlog_seconds and any(
+            rank < pace.rank and at > since for (rank, _), at in self._behind_at.copy().items()
+        )
+
+
+def rest_seconds(pace: Pace, elapsed_seconds: float) -> float:
+    """For how long a lane that has caught up rests. `elapsed_seconds` is what its batch took."""
+    if pace.on_the_beat:
+        return pace.seconds - time.time() % pace.seconds
+    return max(0, pace.seconds - elapsed_seconds)

@@ -24,6 +24,9 @@ def correct(order: Corrections, batch: Batch, rater: Rater, step: Step, topics: 
 
     held = [held_by(item.holder) for item in order.items if isinstance(item, _OF_HELD)]
     batch.recall([each.slot for each in held])
+    if all(type(item) is Reprice for item in order.items):
+        corrector.reprice_all(held)  # as below, but quicker
+        return
     next_held = iter(held).__next__
     for item in order.items:
         match item:

@@ -39,7 +39,9 @@ _LATENCY_SAMPLE = 64
 
 
 class Rate:
-    pace = Pace(rank=1, batch=Limit(records=5000, mib=4), seconds=0.1, backlog_seconds=2)
+    pace = Pace(
+        rank=1, batch=Limit(5000, mib=4), seconds=0.08, linger_seconds=0.15, backlog_seconds=2
+    )
 
     def __init__(
         self,
@@ -47,12 +49,15 @@ class Rate:
         configs: Configs,
         metrics: Metrics,
         clock: Callable[[], datetime] = lambda: datetime.now(UTC),
+        *,
+        any_older: Callable[[], bool] = lambda: False,
     ) -> None:
         self.stage = topics.rate
         self._topics = topics
         self._configs = configs
         self._metrics = metrics
         self._clock = clock
+        self._any_older = any_older  # of the group's workers
 
     def process(self, chunks: Sequence[Chunk], step: Step) -> None:
         (chunk,) = chunks
@@ -92,8 +97,7 @@ class Rate:
 
         store_claims(batch.claims, chunk.start, step)
         self._keep(status, outbox.counts, step)
-        outbox.send_sums()
-        outbox.report_after_commit(self._metrics)
+        outbox.send_sums(self._metrics, for_older=self._any_older())
         step.after_commit.append(partial(self._metrics.observe_latency, sent_ms))
 
     def _expire(self, status: RateStatus, today: date, step: Step) -> None:

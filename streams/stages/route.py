@@ -15,7 +15,7 @@ from topics.names import Topics
 
 
 class Route:
-    pace = Pace(rank=0, batch=USUAL_LIMIT, seconds=0.1)
+    pace = Pace(rank=0, batch=USUAL_LIMIT, seconds=0.15, on_the_beat=True)
 
     def __init__(self, topics: Topics) -> None:
         self.stage = topics.route

@@ -24,11 +24,10 @@ def save_sheet(step: Step, sheet: Sheet) -> None:
     step.put(DUE + name, None)
 
 
-def add_traffic(step: Step, parts: list[SheetTraffic]) -> None:
-    """The parts are of one sheet."""
-    key = TRAFFIC + sheet_name(parts[0].customer, parts[0].period, parts[0].office)
-    more = (line for part in parts for line in part.lines)
-    step.put(key, merged([*(step.get(key, list[Traffic]) or ()), *more]))
+def add_traffic(step: Step, more: SheetTraffic) -> None:
+    if more.lines:
+        key = TRAFFIC + sheet_name(more.customer, more.period, more.office)
+        step.put(key, merged([*(step.get(key, list[Traffic]) or ()), *more.lines]))
 
 
 def take_traffic(step: Step, sheet: Sheet) -> list[Traffic]:

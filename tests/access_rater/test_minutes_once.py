@@ -1,10 +1,12 @@
 """Wherever minutes are summed, one that is billed in components counts once."""
 
+from collections import Counter
+
 from access_rater.terminal.summary import print_by_customer
 from rating.end_user.minutes import minutes_billed
 from rating.review.usage import call_time
-from rating.totals import Sheet, total_line
-from streams.metrics import Metrics, usage_in
+from rating.totals import total_line
+from streams.metrics import Metrics
 from tests.support.components import IN_COMPONENTS, line
 
 LINES = [total_line(sheet, each) for sheet in IN_COMPONENTS for each in sheet.sums]
@@ -26,7 +28,10 @@ def test_a_minimum_period_counts_the_minutes_of_a_contract_beside_those_of_compo
 def test_the_metrics_count_each_minute_once_and_every_dollar():
     metrics = Metrics()
     voided = [line("orig-tandem/switching", -5), line("orig-tandem/transport", -5)]
-    metrics.observe_usage(usage_in([*IN_COMPONENTS, Sheet("ZENITH", "2026-10", "ATL", voided)]), [])
+    exact = Counter()
+    for x in [*voided, *(each for sheet in IN_COMPONENTS for each in sheet.sums)]:
+        exact[x.element, x.jurisdiction, x.rate, x.unit, x.state] += x.exact
+    metrics.observe_usage(exact, [])
 
     def net(counter):
         signs = {"charge": 1, "credit": -1}

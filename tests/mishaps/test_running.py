@@ -10,6 +10,7 @@ from streams.rocks import Rocks
 from streams.state import State
 from tests.support.company import body_of, call, lnp_query
 from tests.support.deployment import eventually
+from topics.formats.messages import Sums, SumsByKind, read_for_total
 
 CODECS = {None: 0, "gzip": 1}
 
@@ -81,9 +82,29 @@ def test_state_is_dropped_after_its_grace_with_another_owner(scene):
     assert held(patient) == {0, 1}
 
 
+OLDER = "from streams.engine import feed; feed.client_id = lambda: 'aiokafka-0.14.0'"
+
+
+def test_sums_go_in_the_first_releases_form_until_its_last_worker_has_left(scene):
+    def forms_sent(month):
+        before = len(list(scene.deployment.messages("internal.sums")))
+        scene.send(scene.traffic(month))
+        scene.run("totals", "--wait")
+        sent = [message.value() for message in scene.deployment.messages("internal.sums")]
+        assert len(sent) > before
+        return {type(read_for_total(value)) for value in sent}
+
+    older, newer = scene.start(command=scene.patched(OLDER)), scene.start()
+    eventually(lambda: "rating partitions" in newer.log)
+    assert forms_sent("2025-09") == {Sums}
+    assert older.stop() == 0
+    eventually(lambda: "rating partitions [0, 1]" in newer.log)
+    assert forms_sent("2025-10") == {Sums, SumsByKind}
+    scene.check_bills()
+
+
 def test_no_order_is_given_while_a_worker_of_an_older_release_runs(scene):
-    older = "from streams.engine import feed; feed.client_id = lambda: 'aiokafka-0.14.0'"
-    scene.start(command=scene.patched(older))
+    scene.start(command=scene.patched(OLDER))
     assert "runs an older release than this command" in scene.close("2025-09", status=1)
     assert len(list(scene.deployment.messages("configurations"))) == 1
     assert not list(scene.deployment.messages("internal.sums"))

@@ -3,11 +3,14 @@
 import json
 from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rating.activity import Day, Tally
+from rating.events import CALL_TIMES
 from rating.identity import fingerprint_of, key_of
 from rating.inputs import Origin, Readable, Received
 from rating.money import plain
@@ -15,6 +18,7 @@ from rating.numbers import read_number
 from tests.support.company import call
 from topics.formats.decoding import read
 from topics.formats.results import encode_day
+from topics.formats.times import EPOCH, EPOCHS
 
 EDGES = [
     datetime.fromisoformat(start)
@@ -46,11 +50,23 @@ def reading_of(event):
 
 
 @settings(max_examples=400)
-@given(st.dictionaries(st.sampled_from(["iam_at", "answer_at", "exit_at"]), times(), max_size=2))
+@given(st.dictionaries(st.sampled_from(CALL_TIMES), times(), max_size=2))
 def test_times_with_any_offset_read_as_they_do_field_by_field(changes):
     event = call() | changes
     respelled = {name.upper(): value for name, value in event.items()}
     assert reading_of(event) == reading_of(event | {"vendor": 1}) == reading_of(respelled)
+
+
+@pytest.mark.parametrize("name", CALL_TIMES)
+def test_every_time_of_a_call_is_put_in_utc_and_may_be_its_earliest(name):
+    fields, _, key, earliest = reading_of(call(**{name: "2026-10-31T18:59:59.9994-05:00"}))
+    assert json.loads(fields)[name] == "2026-10-31T23:59:59.999000Z"
+    assert (key[:7], earliest.isoformat()) == ("2026-10", "2026-10-31T23:59:59.999000+00:00")
+
+
+def test_a_zone_whose_offset_changes_is_not_taken_for_a_fixed_one():
+    summer = datetime(2026, 7, 1, 12, tzinfo=ZoneInfo("America/New_York"))
+    assert (EPOCH + (summer - EPOCHS[summer.tzinfo])).hour == 16
 
 
 @settings(max_examples=400)

@@ -52,6 +52,7 @@ class Chunk:
     end: int
     records: list[Any]
     full: bool = False
+    size: int = 0  # of its values, in bytes
 
 
 class _InFlight(set[int]):
@@ -90,13 +91,13 @@ def take(consumer: Any, tp: TopicPartition, start: int, limit: Limit = USUAL_LIM
     unread._consumer_record = _unwrapped
     unread._contains_abort_marker = _is_abort_marker
     records: list[Record] = []
-    room, most, full = int(limit.mib * 2**20), limit.records, False
+    room, most, full, size = int(limit.mib * 2**20), limit.records, False, 0
     while True:
         try:
             for record in unread._records_iterator:
                 records.append(record)
-                room -= len(record.value or b"")
-                if room <= 0 or len(records) >= most:
+                size += len(record.value or b"")
+                if size >= room or len(records) >= most:
                     full = True
                     break
             break
@@ -110,7 +111,7 @@ def take(consumer: Any, tp: TopicPartition, start: int, limit: Limit = USUAL_LIM
     if end == start:
         return None
     behind = (state.lso or 0) > end
-    return Chunk(tp.topic, tp.partition, start, end, records, full or behind)
+    return Chunk(tp.topic, tp.partition, start, end, records, full or behind, size)
 
 
 async def wait_for_data(consumer: Any, seconds: float) -> None:

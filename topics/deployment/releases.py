@@ -28,10 +28,15 @@ async def running_workers(cluster: Cluster) -> list[tuple[str, str]]:
     return await cluster.retrying(ask)
 
 
+async def older_hosts(cluster: Cluster) -> set[str]:
+    """Where workers of an older release than this one are running."""
+    ours = _release(client_id())
+    return {host for name, host in await running_workers(cluster) if _release(name) < ours}
+
+
 async def check_none_older(cluster: Cluster) -> None:
     """An order, or the configuration that it names, could end a worker that cannot read it."""
-    ours = _release(client_id())
-    if hosts := {host for name, host in await running_workers(cluster) if _release(name) < ours}:
+    if hosts := await older_hosts(cluster):
         raise OperatingError(
             f"a worker at {', '.join(sorted(hosts))} runs an older release than this command, and "
             "might not understand its orders, so none was given. Finish upgrading the workers, "

@@ -21,6 +21,7 @@ from topics.formats.end_user_events import read_line, read_service
 from topics.formats.fields import AFTER_ZERO, Malformed, build, choose, field_name, find_text
 from topics.formats.formerly import FORMERLY, former_reading
 from topics.formats.misspellings import misspelt_field
+from topics.formats.own_fields import OwnFields
 from topics.formats.usage_events import SHAPES, read_parameters, readable_usage
 from topics.formats.wrappers import Document, NoEvent, open_record
 
@@ -37,6 +38,7 @@ _FIELDS = {name: frozenset(shape.__struct_fields__) for name, shape in _ALL_SHAP
 _STORED = {name: msgspec.json.Decoder(shape).decode for name, shape in _ALL_SHAPES.items()}
 _DECODERS = {name: msgspec.json.Decoder(shape).decode for name, shape in SHAPES.items()}
 _DECODERS[""] = msgspec.json.Decoder(UsageEvent).decode
+_OWN_FIELDS = {name: OwnFields(shape) for name, shape in SHAPES.items()}
 _decode_type = msgspec.json.Decoder(_Typed).decode
 _encode = msgspec.json.Encoder().encode
 # msgspec rounds a seventh decimal, which could carry into the milliseconds.
@@ -49,8 +51,12 @@ def read(received: Received) -> Reading:
     body = received.body
     try:
         if received.verdict is None and _SEMICOLON not in body and not _WOULD_CARRY(body):
-            return readable_usage(received, _DECODERS[received.type](body))
-    except (ValueError, OverflowError, KeyError, RecursionError, msgspec.DecodeError):
+            try:
+                event = _DECODERS[received.type](body)
+            except msgspec.ValidationError:
+                event = _OWN_FIELDS[received.type].decode(body)
+            return readable_usage(received, event)
+    except (ValueError, ArithmeticError, KeyError, RecursionError, msgspec.DecodeError):
         pass
     return _read_with_care(received)
 
@@ -130,8 +136,9 @@ def _read_if_clean(received: Received, kind: str, document: Document) -> Readabl
     known = _FIELDS[kind]
     if kind not in SHAPES or FORMERLY in document:
         return None
-    if not known.isdisjoint(map(field_name, document.keys() - known)):
+    if not known.isdisjoint(map(field_name, others := document.keys() - known)):
         return None
+    _OWN_FIELDS[kind].learn(others)
     ours = {name: value for name, value in document.items() if name in known and value != ""}
     if _WOULD_CARRY(received.body) or (_SEMICOLON in received.body and ";" in str(ours)):
         return None

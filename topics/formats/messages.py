@@ -8,6 +8,7 @@ from msgspec import Struct
 from rating.activity import Day
 from rating.bills.particulars import Subscriber
 from rating.bills.traffic import SheetTraffic
+from rating.increments.rows import Packed
 from rating.inputs import Origin, Problem, Received
 from rating.review.findings import Finding
 from rating.statements import Closing
@@ -109,12 +110,18 @@ class Sweep(Message):
 
 
 class Sums(Message):
-    """What one batch adds to some customers' totals."""
+    """What a command or a batch adds to some customers' totals."""
 
     sheets: list[Sheet]
     days: list[Day]
     traffic: list[SheetTraffic] = []
     subscribers: list[Subscriber] = []  # from a close; an older worker passes over a new field
+
+
+class SumsByKind(Message):
+    """What one batch adds, as it is sent once no worker is of the first release."""
+
+    rows: list[Packed]
 
 
 class Close(Message):
@@ -138,7 +145,7 @@ class PartitionClosed(Message):
 
 
 ToRate = Events | Handover | Corrections | Charges | MonthTerms | MonthClosed | Sweep
-ToTotal = Sums | Close | CloseMore | PartitionClosed
+ToTotal = Sums | SumsByKind | Close | CloseMore | PartitionClosed
 
 
 def read_for_rate(data: bytes) -> ToRate:

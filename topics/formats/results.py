@@ -69,8 +69,12 @@ def held_by(holder: Holder) -> Held:
 
 
 def held(record: Rated | Skipped) -> Held:
+    return Held(record, reading_of(record))
+
+
+def reading_of(record: Rated | Skipped) -> Readable:
     """Reads a record's event again."""
     received = Received(record.type or "", bytes(record.event), record.origin, 0, record.attempt)
     reading = read_again(received)
     assert isinstance(reading, Readable), "an event that was read once can always be read"
-    return Held(record, reading)
+    return reading

@@ -1,23 +1,20 @@
 """Reads calls and queries: each value in its one spelling."""
 
 from datetime import UTC, datetime
-from itertools import compress
 
 import msgspec
 
 from rating.events import (
-    CALL_TIMES,
     Call,
     LnpQuery,
     TollFreeQuery,
     UsageEvent,
-    call_times,
     without_channel,
 )
 from rating.inputs import Readable, Received
 from rating.numbers import carrier_in, read_cic, read_number, routing_number_in, split_parameters
 from topics.formats.parsing import Malformed
-from topics.formats.times import AFTER_ZERO, YEARS, in_utc
+from topics.formats.times import AFTER_ZERO, EPOCH, EPOCHS, YEARS, in_utc
 
 SHAPES: dict[str, type[UsageEvent]] = {
     "cdr": Call,
@@ -35,10 +32,12 @@ def readable_usage(received: Received, event: UsageEvent, *, keep_zero: bool = F
 
     A time that no calendar holds once it is in UTC raises OverflowError.
     """
-    event_id, office = event.id.strip(), event.office.strip()
+    if (event_id := event.id.strip()) is not event.id:  # setting a field is slower than asking
+        event.id = event_id
+    if (office := event.office.strip()) is not event.office:
+        event.office = office
     if not event_id or not office:
         raise Malformed(f"{'office' if event_id else 'id'} is missing")
-    event.id, event.office = event_id, office
     if event.customer is not None:
         event.customer = event.customer.strip() or None
     if event.cic is not None:
@@ -52,7 +51,7 @@ def readable_usage(received: Received, event: UsageEvent, *, keep_zero: bool = F
     if isinstance(event, Call):
         earliest = _tidy_call(event)
     else:
-        earliest = event.at = in_utc(event.at)
+        earliest = event.at = _tidy_time(event.at, [])
         if isinstance(event, TollFreeQuery) and event.call_id is not None:
             event.call_id = event.call_id.strip() or None
     if earliest is not None and earliest < AFTER_ZERO and not keep_zero:
@@ -102,13 +101,36 @@ def _tidy_call(call: Call) -> datetime | None:
         call.routing_number = read_number(call.routing_number)
     if call.jip is not None:
         call.jip = read_number(call.jip)
-    earliest: datetime | None = None
-    for name in compress(CALL_TIMES, call_times(call)):
-        at = given = getattr(call, name)
-        if given.tzinfo is not UTC:
-            setattr(call, name, at := given.astimezone(UTC))
-        if at.microsecond % 1000 or not AFTER_ZERO <= at < _BEFORE_LAST:
-            setattr(call, name, at := in_utc(given))
-        if earliest is None or at < earliest:
-            earliest = at
-    return earliest
+    # Spelt out, since a loop over the fields' names takes half as long again.
+    times: list[datetime] = []
+    if call.seizure_at is not None:
+        call.seizure_at = _tidy_time(call.seizure_at, times)
+    if call.wink_at is not None:
+        call.wink_at = _tidy_time(call.wink_at, times)
+    if call.iam_at is not None:
+        call.iam_at = _tidy_time(call.iam_at, times)
+    if call.exit_at is not None:
+        call.exit_at = _tidy_time(call.exit_at, times)
+    if call.answer_at is not None:
+        call.answer_at = _tidy_time(call.answer_at, times)
+    if call.end_user_disconnect_at is not None:
+        call.end_user_disconnect_at = _tidy_time(call.end_user_disconnect_at, times)
+    if call.carrier_disconnect_at is not None:
+        call.carrier_disconnect_at = _tidy_time(call.carrier_disconnect_at, times)
+    if call.release_sent_at is not None:
+        call.release_sent_at = _tidy_time(call.release_sent_at, times)
+    if call.release_received_at is not None:
+        call.release_received_at = _tidy_time(call.release_received_at, times)
+    if call.start_at is not None:
+        call.start_at = _tidy_time(call.start_at, times)
+    times.sort()
+    return times[0] if times else None
+
+
+def _tidy_time(given: datetime, times: list[datetime]) -> datetime:
+    """As `in_utc`, and adds it to `times`."""
+    at = given if (zone := given.tzinfo) is UTC else EPOCH + (given - EPOCHS[zone])
+    if at.microsecond % 1000 or not AFTER_ZERO <= at < _BEFORE_LAST:
+        at = in_utc(given)
+    times.append(at)
+    return at

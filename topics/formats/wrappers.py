@@ -12,6 +12,7 @@ from topics.formats.fields import Malformed, field_name, parse_json, parse_objec
 Document = dict[str, Any]
 
 DELETED = Problem("deleted", "the sender reports a deletion, which never reverses a charge")
+DELETED_MARK = "__deleted"  # Debezium's, once flattened by ExtractNewRecordState
 _AS_JSON = "set the sender's value.converter to org.apache.kafka.connect.json.JsonConverter"
 _BINARY = f"only JSON is read: {_AS_JSON}, or its value.serializer to KafkaJsonSchemaSerializer"
 _AVRO = Problem("avro", f"the record seems to be Avro, and {_BINARY}")
@@ -69,8 +70,8 @@ def unwrap(document: Document) -> Document:
 
 
 def _inside(document: Document) -> Document | None:
-    if "__deleted" in document and str(document["__deleted"]).lower() == "true":
-        raise NoEvent(DELETED)  # Debezium, flattened by ExtractNewRecordState
+    if DELETED_MARK in document and str(document[DELETED_MARK]).lower() == "true":
+        raise NoEvent(DELETED)
     if _is_event(document):
         return None
     if "schema" in document and "payload" in document:

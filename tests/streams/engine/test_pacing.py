@@ -1,20 +1,14 @@
-"""When a lane that has caught up is let take its next batch."""
+"""When a lane takes its next batch, and how large that may be."""
 
-import asyncio
-import time
+import pytest
 
-from streams.engine.pacing import Pacer, next_limit
+from streams.engine import pacing
+from streams.engine.pacing import Pacer, next_limit, rest_seconds
 from streams.step import Pace
 from topics.client.fetching import USUAL_LIMIT, Limit
 
 EARLIER = Pace(0, USUAL_LIMIT, seconds=1)
 LATER = Pace(1, USUAL_LIMIT, seconds=1, backlog_seconds=600)
-
-
-def ask(pacer, pace, seconds_ago):
-    due = asyncio.Event()
-    pacer.when_due(pace, time.monotonic() - seconds_ago, due.set)
-    return due
 
 
 def test_batches_are_large_only_with_few_partitions_on_a_machine_that_keeps_up():
@@ -25,28 +19,31 @@ def test_batches_are_large_only_with_few_partitions_on_a_machine_that_keeps_up()
     assert next_limit(pace, 6, USUAL_LIMIT, 15) == USUAL_LIMIT
 
 
-async def test_a_lane_waits_out_its_pace():
-    assert ask(Pacer(), LATER, 2).is_set()
-    due = ask(Pacer(), LATER, 0.9)
-    assert not due.is_set()
-    await due.wait()
+def test_a_lane_rests_for_what_its_batch_has_left_of_its_pace():
+    assert (rest_seconds(LATER, 0.25), rest_seconds(LATER, 2)) == (0.75, 0)
 
 
-async def test_a_later_stage_gathers_until_every_earlier_lane_has_caught_up():
+def test_lanes_on_the_beat_go_on_together_whenever_each_finished(monkeypatch):
+    pace = Pace(0, USUAL_LIMIT, seconds=0.5, on_the_beat=True)
+    for finished, took in (100.01, 0.01), (100.2, 0.2), (100.49, 3):
+        monkeypatch.setattr(pacing.time, "time", lambda at=finished: at)
+        assert finished + rest_seconds(pace, took) == pytest.approx(100.5)
+
+
+def test_a_later_stage_gathers_until_every_earlier_lane_has_caught_up():
     pacer = Pacer()
     for partition in (0, 1):
         pacer.note(EARLIER, partition, behind=True)
     pacer.note(EARLIER, 0, behind=False)
-    due = ask(pacer, LATER, 2)
-    assert not due.is_set()
+    assert pacer.is_expecting(LATER, 2)
     pacer.note(EARLIER, 1, behind=False)
-    assert ask(pacer, LATER, 2).is_set()
-    await due.wait()
+    assert not pacer.is_expecting(LATER, 2)
 
 
-async def test_a_backlog_holds_up_no_stage_for_ever_and_never_its_own():
+def test_a_backlog_holds_up_no_stage_for_ever_and_never_its_own():
     pacer = Pacer()
     pacer.note(LATER, 0, behind=True)
-    assert ask(pacer, LATER, 2).is_set()
+    assert not pacer.is_expecting(LATER, 2)
     pacer.note(EARLIER, 0, behind=True)
-    assert ask(pacer, LATER, 601).is_set()
+    assert pacer.is_expecting(LATER, 599)
+    assert not pacer.is_expecting(LATER, 601)

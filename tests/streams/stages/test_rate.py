@@ -7,6 +7,7 @@ from contextlib import closing
 import pytest
 
 from rating.batch import SLICE
+from rating.increments.summing import by_customer
 from rating.inputs import Origin, Received
 from rating.outcomes import Rated
 from streams.configs import Configs
@@ -14,6 +15,7 @@ from streams.metrics import Metrics
 from streams.rocks import Rocks
 from streams.stages.claims import store_claims
 from streams.stages.rate import Rate
+from streams.stages.total import Total
 from streams.state import State
 from streams.step import Step
 from tests.support.company import CONFIG, NOW, body_of, timed_call
@@ -35,10 +37,10 @@ def state(tmp_path):
         yield State(rocks, 0)
 
 
-def commit(state, *messages):
+def commit(state, *messages, **options):
     records = [Record(n, None, pack(message), 0, ()) for n, message in enumerate(messages)]
     step = Step(state, 0, 1)
-    stage = Rate(TOPICS, Configs(CONFIG), Metrics(), lambda: NOW)
+    stage = Rate(TOPICS, Configs(CONFIG), Metrics(), lambda: NOW, **options)
     stage.process([Chunk(TOPICS.routed, 0, 0, len(records), records)], step)
     state.apply(step.changes.items(), 0)
     return step
@@ -55,9 +57,9 @@ def sent(step, topic):
 
 def milliseconds(step):
     (sums,) = map(read_for_total, sent(step, TOPICS.sums))
-    (day,) = sums.days
-    timed = sum(tally.duration_ms for tally in day.tallies.values())
-    assert timed == sum(line.exact for sheet in sums.sheets for line in sheet.sums)
+    (added,) = by_customer(sums.rows)
+    timed = sum(tally.duration_ms for day in added.days() for tally in day.tallies.values())
+    assert timed == sum(line.exact for sheet, _ in added.sheets() for line in sheet.sums)
     return timed
 
 
@@ -82,6 +84,21 @@ def test_a_correction_given_twice_in_one_order_is_carried_out_once(state):
     ] * CALLS
     assert counts(step) == {"skipped/voided": CALLS}
     assert milliseconds(step) == -CALLS * 1000
+
+
+def test_the_sums_for_an_older_worker_make_the_same_table_and_the_same_results(tmp_path):
+    def totalled(name, **options):
+        with closing(Rocks(tmp_path / name)) as rocks:
+            sums = sent(commit(State(rocks, 0), Events(calls()), **options), TOPICS.sums)
+            records = [Record(n, None, value, 0, ()) for n, value in enumerate(sums)]
+            step = Step(State(rocks, 1), 0, 1)
+            Total(TOPICS, Configs(CONFIG)).process([Chunk(TOPICS.sums, 0, 0, 2, records)], step)
+        return {type(read_for_total(value)).__name__ for value in sums}, step.changes, step.sends
+
+    usual, older = totalled("usual"), totalled("older", any_older=lambda: True)
+    assert (usual[0], older[0]) == ({"SumsByKind"}, {"Sums"})
+    assert usual[1:] == older[1:]
+    assert len(usual[2][TOPICS.totals, 0]) == len(usual[2][TOPICS.daily, 0]) == 1
 
 
 def test_a_batch_is_freed_without_waiting_for_the_garbage_collector(state):
