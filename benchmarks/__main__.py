@@ -28,8 +28,8 @@ from benchmarks import (
 from benchmarks.harness import Bench, stolen_seconds
 
 _PARTS = (
-    "traffic release sample latency throughput billing steps scale review bills one-machine history"
-    " captures"
+    "traffic memory release sample latency throughput billing steps scale review bills one-machine"
+    " history captures"
 ).split()
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -73,13 +73,14 @@ def main(
         bench = Bench(Path(name), kafka.bootstrap)
         measures = {
             "traffic": lambda: traffic.measure(bench, events, runs, revision),
+            "memory": lambda: traffic.measure_memory(bench, events),
             "sample": lambda: release.measure_sample(
                 bench, events, runs, revision, sample[0].read_bytes(), sample[1].read_text()
             ),
             "history": lambda: history.measure(bench, month_events, archive_events, runs),
             "throughput": lambda: throughput.measure(bench, events, runs),
             "release": lambda: release.measure(bench, events, runs, revision),
-            "latency": lambda: latency.measure(bench, seconds),
+            "latency": lambda: latency.measure(bench, seconds, revision),
             "billing": lambda: billing.measure(bench, events, runs),
             "steps": lambda: steps.measure(bench, events),
             "scale": lambda: scale.measure(bench, scale_events, runs),

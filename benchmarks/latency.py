@@ -1,6 +1,7 @@
 """At 1,000 events a second: the time from a send until a read_committed reader has the result."""
 
 import asyncio
+import sys
 import time
 from collections.abc import Iterator
 from statistics import quantiles
@@ -9,17 +10,34 @@ import orjson
 from aiokafka import AIOKafkaConsumer
 from confluent_kafka import Producer
 
-from benchmarks.harness import Bench, lines_of
+from benchmarks.harness import Bench, lines_of, start
+from benchmarks.release import Released
 from topics.client.cluster import Cluster, stop_consumer
 
 _PER_SECOND = 1000
 _TICK_SECONDS = 0.005
 _PROBE_EVERY = 100
 _PROBE_MONTH = "2025-01"
-_IDLE_SECONDS = 30
+_IDLE_SECONDS = 15
 
 
-async def measure(bench: Bench, seconds: int) -> Iterator[tuple[str, str]]:
+async def measure(bench: Bench, seconds: int, revision: str) -> Iterator[tuple[str, str]]:
+    """Beside a release, first alone and then while another program keeps a core busy."""
+    released = Released(bench, revision)
+    sides = {"this code": bench.beside("latency", released.config.read_text()), revision: released}
+    rows = []
+    for name, side in sides.items():
+        rows += [(name, ""), *await _steady(side, seconds, then_idle=True)]
+    with start([sys.executable, "-c", "while True: pass"]) as busy:
+        try:
+            for name, side in sides.items():
+                rows += [(f"{name}, on a busy host", ""), *await _steady(side, seconds)]
+        finally:
+            busy.kill()
+    return iter(rows)
+
+
+async def _steady(bench: Bench, seconds: int, *, then_idle: bool = False) -> list[tuple[str, str]]:
     """Probes are queries in a month of their own, so their line's quantity says which it covers."""
     bodies = list(lines_of(bench.file(seconds * _PER_SECOND)))
     sent_at: dict[str, float] = {}
@@ -54,18 +72,18 @@ async def measure(bench: Bench, seconds: int) -> Iterator[tuple[str, str]]:
         busy = (worker.cpu_seconds - cpu) / seconds
         if len(totalled) != len(probes_at) or len(rated) < 0.95 * len(bodies):
             raise RuntimeError("some results never came")
-        await asyncio.sleep(5)
-        cpu = worker.cpu_seconds
-        await asyncio.sleep(_IDLE_SECONDS)
-        idle = (worker.cpu_seconds - cpu) / _IDLE_SECONDS
-    return iter(
-        [
-            ("event to rated record", _spread(rated)),
-            ("event to total line", _spread(totalled)),
-            ("CPU at 1,000 events/s", f"{busy:.0%} of a core"),
-            ("CPU when idle", f"{idle:.1%} of a core"),
+        rows = [
+            ("  event to rated record", _spread(rated)),
+            ("  event to total line", _spread(totalled)),
+            ("  CPU at 1,000 events/s", f"{busy:.0%} of a core"),
         ]
-    )
+        if then_idle:
+            await asyncio.sleep(5)
+            cpu = worker.cpu_seconds
+            await asyncio.sleep(_IDLE_SECONDS)
+            idle = (worker.cpu_seconds - cpu) / _IDLE_SECONDS
+            rows.append(("  CPU when idle", f"{idle:.1%} of a core"))
+    return rows
 
 
 def _send(

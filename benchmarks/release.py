@@ -46,11 +46,15 @@ async def measure_sample(
     """The sample is sent again and again, under fresh ids."""
 
     def repeated() -> Iterator[bytes]:
-        rounds = (_ID.sub(rb"\g<1>r%d-" % number, sample).splitlines() for number in count())
+        rounds = (with_fresh_ids(sample, number).splitlines() for number in count())
         return islice((line for lines in rounds for line in lines), events)
 
     released = Released(bench, revision, company)
     return await _side_by_side(bench, released, repeated, runs, revision)
+
+
+def with_fresh_ids(events: bytes, turn: int) -> bytes:
+    return _ID.sub(rb"\g<1>r%d-" % turn, events)
 
 
 async def _side_by_side(

@@ -32,7 +32,7 @@ from topics.names import Topics
 
 # About what the rate and the total stage take at a time from a backlog.
 _BATCH_EVENTS = 9000
-_BATCHES_TOTALLED = 6
+_BATCHES_TOTALLED = 60
 
 
 class _Sent:
@@ -106,9 +106,9 @@ def _rate(bodies: list[bytes], rater: Rater, topics: Topics, step: Step, laps: _
         batch.rate(readings, rater)
         laps.end("rules: identity look-up, measuring, pricing")
         outbox.take(batch)
-        laps.end("results: encode, sum by line and day")
+        laps.end("results: encode, and sort into rows by kind")
     outbox.send_sums(Metrics())
-    laps.end("results: encode, sum by line and day")
+    laps.end("results: encode, and sort into rows by kind")
     store_claims(batch.claims, 0, step)
     laps.end("storing identities and totals")
 

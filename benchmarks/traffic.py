@@ -6,10 +6,13 @@ from pathlib import Path
 
 from access_rater.configuration import load
 from benchmarks.billing import index, rerate
-from benchmarks.harness import PERIOD, Bench, Measured, lines_of, spread
-from benchmarks.release import Released, compared, show_turn, speed_ratios
+from benchmarks.harness import PERIOD, Bench, Measured, fill, lines_of, spread
+from benchmarks.release import Released, compared, show_turn, speed_ratios, with_fresh_ids
 from benchmarks.untidy import enlarged, untidy_traffic
 from topics.client.totals import read_totals
+from topics.deployment.catching_up import catch_up
+
+_BACKLOGS = 8
 
 
 async def measure(bench: Bench, events: int, runs: int, revision: str) -> Iterator[tuple[str, str]]:
@@ -37,8 +40,22 @@ async def measure(bench: Bench, events: int, runs: int, revision: str) -> Iterat
                     indexing, rerating = index(side, cluster), await rerate(side, cluster, events)
                     turns["rerating"].append(Measured(events, rerating))
                     turns["unindexed"].append(Measured(events, indexing + rerating))
+                elif name == "release":
+                    turns["rerated"].append(Measured(events, await rerate(side, cluster, events)))
         show_turn(turns.values())
     return _rows(turns, revision, agree=len(totals) == 1)
+
+
+async def measure_memory(bench: Bench, events: int) -> Iterator[tuple[str, str]]:
+    """One worker takes the same backlog again and again, under fresh ids."""
+    large = bench.beside("large", enlarged(bench.config.read_text()))
+    path, rows = untidy_file(large, events), []
+    async with large.deployment() as cluster, large.worker(cluster) as worker:
+        for turn in range(1, _BACKLOGS + 1):
+            await fill(cluster, (with_fresh_ids(line, turn) for line in lines_of(path)))
+            await catch_up(cluster)
+            rows.append((f"peak after {turn * events:,} events", f"{worker.peak_mb:.0f} MB"))
+    return iter(rows)
 
 
 def untidy_file(bench: Bench, events: int) -> Path:
@@ -60,6 +77,8 @@ def _rows(
         ("100 offices, of the speed with few", "large", "few"),
         ("rerating, of the speed of rating", "rerating", "large"),
         ("  with the index still to make", "unindexed", "large"),
+        ("  of the release's speed of rating", "rerating", "release"),
+        ("  of the release's speed of rerating", "rerating", "rerated"),
         ("two processes, of the speed of one", "two", "large"),
     ):
         yield what, spread(speed_ratios(turns[ours], turns[theirs]), ".0%")

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 from streams.state import State
 from topics.client.fetching import Chunk, Limit
-from topics.client.record_batches import Outgoing
+from topics.client.record_batches import Batches, Outgoing
 from topics.formats.stored import pack, unpack
 from topics.names import Stage
 
@@ -22,12 +22,17 @@ class Step:
         self.partition = partition
         self.partitions = partitions
         self.sends: defaultdict[tuple[str, int], list[Outgoing]] = defaultdict(list)
+        self.batches: dict[tuple[str, int], Batches] = {}  # where these take the place of `sends`
         self.changes: dict[bytes, bytes | None] = {}
         self.after_commit: list[Callable[[], None]] = []
 
     def send(self, topic: str, key: bytes | None, value: bytes, to: int | None = None) -> None:
         """To this step's own partition number, unless `to` names another."""
-        self.sends[topic, self.partition if to is None else to].append((key, value))
+        self.send_many(topic, [(key, value)], to)
+
+    def send_many(self, topic: str, records: Sequence[Outgoing], to: int | None = None) -> None:
+        target = topic, self.partition if to is None else to
+        (self.batches if target in self.batches else self.sends)[target].extend(records)
 
     def get(self, key: bytes, shape: type[T]) -> T | None:
         stored = self.changes[key] if key in self.changes else self.state.get(key)

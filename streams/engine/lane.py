@@ -21,8 +21,9 @@ from streams.state import BARRIER, State
 from streams.step import Processor, Step
 from topics.client.cluster import Offsets
 from topics.client.fetching import USUAL_LIMIT, Chunk
+from topics.client.record_batches import Batches
 from topics.client.sending import new_producer, send_all, stop_producer
-from topics.client.stamps import stamp
+from topics.client.stamps import stamp, stamp_header
 from topics.deployment.positions import POSITION, Position
 from topics.formats.stored import pack, unpack
 from topics.names import Topics
@@ -140,7 +141,7 @@ class Lane:
                 tp = TopicPartition(chunk.topic, chunk.partition)
                 assert chunk.start == offsets[tp], "a batch must begin where the last one ended"
                 offsets[tp] = chunk.end
-            step = await self._around.compute(lambda: self._step(chunks))
+            step = await self._around.compute(lambda: self._step(chunks, offsets))
             for chunk in chunks:
                 chunk.records = []  # Faust keeps an agent's last event alive
             async with asyncio.timeout(COMMIT_SECONDS):
@@ -155,21 +156,20 @@ class Lane:
         pacer.note(pace, self._partition, behind=behind)
         self._limit = next_limit(pace, self._around.partitions, self._limit, elapsed)
         rest = 0 if continues or behind else rest_seconds(pace, elapsed)
-        asyncio.get_running_loop().call_later(rest, self._ask_for_batch)
+        asyncio.get_running_loop().call_later(rest, self._ask_for_batch, continues)
 
     async def _commit(self, step: Step, offsets: Offsets) -> None:
         """The one place where anything is written. Any error here stops the process."""
         assert self._lineage is not None
         producer, changelog = self._producer, (self.changelog.topic, self.changelog.partition)
         step.put(POSITION, Position(self._lineage, {tp.topic: at for tp, at in offsets.items()}))
-        self._stamp(step, sum(offsets.values()))
         changes = list(step.changes.items())
         step.sends[changelog] += changes
 
         # 1. Results, state and position go in one transaction, so none can exist without the rest.
         await producer.begin_transaction()
         # 2. Every send is confirmed first: aiokafka would commit even after one had failed.
-        last_offsets = await send_all(producer, step.sends)
+        last_offsets = await send_all(producer, {**step.sends, **step.batches})
         # 3. The group's offsets tell commands and lag monitors how far the workers are.
         await producer.send_offsets_to_transaction(offsets, self._around.topics.group)
         # 4. Kafka refuses this if another worker has taken the partition meanwhile.
@@ -187,25 +187,28 @@ class Lane:
     def _new_step(self) -> Step:
         return Step(self._state, self._partition, self._around.partitions)
 
-    def _step(self, chunks: Sequence[Chunk]) -> Step:
-        step = self._new_step()
+    def _step(self, chunks: Sequence[Chunk], offsets: Offsets) -> Step:
+        """Results have one writer for each partition, so only a transaction's first is stamped."""
+        step, topics = self._new_step(), self._around.topics
+        partition, position = self._partition, sum(offsets.values())
+        for topic in topics.rated, topics.skipped, topics.suspense, topics.totals:
+            first = [stamp_header(partition, position)]
+            step.batches[topic, partition] = Batches(transactional=True, first_headers=first)
         self._work.process(chunks, step)
+        for (topic, _), records in step.sends.items():
+            if topic == topics.sums and self.stage == topics.rate:
+                stamp(records, partition, position, every=True)
         return step
 
-    def _stamp(self, step: Step, position: int) -> None:
-        topics = self._around.topics
-        for (topic, _), records in step.sends.items():
-            if topic in (topics.rated, topics.skipped, topics.suspense, topics.totals):
-                stamp(records, self._partition, position, every=False)
-            elif topic == topics.sums and self.stage == topics.rate:
-                stamp(records, self._partition, position, every=True)
-
-    def _ask_for_batch(self) -> None:
-        if not self._closed:
-            pace = self._work.pace
+    def _ask_for_batch(self, continues: bool = False) -> None:
+        """A lane that `continues` has sent itself the rest of an order, which waits for nothing."""
+        if self._closed:
+            return
+        pace, batch = self._work.pace, Gathering(self.offsets, self._limit)
+        if not continues:
             is_expecting = partial(self._around.pacer.is_expecting, pace)
             batch = Gathering(self.offsets, self._limit, pace.linger_seconds, is_expecting)
-            self._around.feed.ask(self, batch)
+        self._around.feed.ask(self, batch)
 
     def _stale(self) -> NotACopy:
         return NotACopy(f"the local state is not a copy of {self.changelog.topic}")

@@ -44,8 +44,8 @@ class Outbox:
         mark_late(batch.rated, last_closed)
         self._rows.add(batch.rated, last_closed)
         self._publish(batch.rated)
-        step.sends[topics.skipped, step.partition] += [(None, encode(r)) for r in batch.skipped]
-        step.sends[topics.suspense, step.partition] += [(None, encode(r)) for r in batch.suspended]
+        step.send_many(topics.skipped, [(None, encode(r)) for r in batch.skipped])
+        step.send_many(topics.suspense, [(None, encode(r)) for r in batch.suspended])
         if batch.handed or batch.passed:
             pass_on(batch, step, topics)
         batch.clear()
@@ -56,8 +56,8 @@ class Outbox:
         self._publish(records)
 
     def _publish(self, records: Sequence[Rated]) -> None:
-        rated = self._step.sends[self._topics.rated, self._step.partition]
-        rated += [(record.key.encode(), encode(record)) for record in records]
+        encoded = [(record.key.encode(), encode(record)) for record in records]
+        self._step.send_many(self._topics.rated, encoded)
 
     def send_sums(self, metrics: Metrics, *, for_older: bool = False) -> None:
         """Only a summary waits for the commit, so that the batch's sums can be let go of."""

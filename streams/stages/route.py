@@ -15,6 +15,7 @@ from topics.names import Topics
 
 
 class Route:
+    # Lanes that commit together let the rate stage take all that they routed in one batch.
     pace = Pace(rank=0, batch=USUAL_LIMIT, seconds=0.15, on_the_beat=True)
 
     def __init__(self, topics: Topics) -> None:

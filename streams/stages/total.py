@@ -84,9 +84,7 @@ class Total:
         name = more.customer, more.period, more.office
         sheet = load_sheet(step, *name) or Sheet(*name, [])
         lines = [total_line(sheet, changed) for changed in add(sheet, more.sums)]
-        step.sends[self._topics.totals, step.partition] += [
-            (total_key(line), encode(line)) for line in lines
-        ]
+        step.send_many(self._topics.totals, [(total_key(line), encode(line)) for line in lines])
         save_sheet(step, sheet)
 
     def _add_days(self, parts: Iterable[Day], step: Step) -> None:

@@ -15,6 +15,7 @@ from access_rater import cli
 from access_rater.worker import supervisor
 from tests.faults.traps import waiting_trap
 from topics.client import accounts
+from topics.client.record_batches import Batches
 from topics.deployment import runs
 
 COMMAND = [sys.executable, "-m", "tests.faults.saboteur"]
@@ -39,6 +40,21 @@ def look_for_trap(stage, sends):
         for record in records
     )
     _trap.set(trap if trap and any(trap.containing.encode() in v for v in values) else None)
+
+
+class KeptBatches(Batches):
+    """A trap has to see the records, which are otherwise compressed at once."""
+
+    kept = ()
+
+    def extend(self, records):
+        self.kept = self.kept or []
+        self.kept += records
+        super().extend(records)
+
+
+def all_sent(step):
+    return step.sends | {target: batches.kept for target, batches in step.batches.items()}
 
 
 def surround(owner, name, before=None, after=None):
@@ -117,12 +133,13 @@ def run_worker_process():
             trap.spring()
 
     lane.Lane.recover = recovering
+    lane.Batches = KeptBatches
     surround(AIOKafkaProducer, "start", after=lambda _: reach("fenced"))
     surround(lane.Lane, "open", before=lambda self: _trap.set(waiting_trap(self.stage.name)))
     surround(
         lane.Lane,
         "_commit",
-        before=lambda self, step, _: look_for_trap(self.stage.name, step.sends),
+        before=lambda self, step, _: look_for_trap(self.stage.name, all_sent(step)),
         after=lambda *_: reach("applied"),
     )
     if protection := os.environ.get(UNPROTECTED_VARIABLE):

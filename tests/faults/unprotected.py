@@ -16,9 +16,9 @@ def without_transactions():
     commit = lane.Lane._commit
 
     async def send_results_first(self, step, offsets):
-        rated = [to for to in step.sends if to[0] == self._around.topics.rated]
+        rated = [to for to in step.batches if to[0] == self._around.topics.rated]
         await sending.send_all(
-            self._around.barrier_producer, {to: step.sends.pop(to) for to in rated}
+            self._around.barrier_producer, {to: step.batches.pop(to).kept for to in rated}
         )
         await commit(self, step, offsets)
 

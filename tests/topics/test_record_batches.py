@@ -2,8 +2,9 @@ import subprocess
 import sys
 
 import cramjam
+from aiokafka.record.memory_records import MemoryRecords
 
-from topics.client.record_batches import record_batches
+from topics.client.record_batches import Batches, record_batches
 
 INTERRUPTED_AS_THE_THREAD_STARTS = """
 import asyncio, threading
@@ -37,3 +38,17 @@ async def test_batches_are_compressed_at_the_quick_level(monkeypatch):
     monkeypatch.setattr(cramjam.zstd, "compress", noting)
     await record_batches([(None, bytes(1000))], transactional=False)
     assert levels == [1]
+
+
+async def test_records_added_piecemeal_keep_their_order_and_only_the_first_is_stamped():
+    batches = Batches(transactional=True, first_headers=[("stamp", b"1")])
+    records = [(b"%d" % n, bytes(10_000), [("own", b"")]) for n in range(200)]
+    batches.extend([])
+    assert not batches
+    for at in range(0, 200, 7):
+        batches.extend(records[at : at + 7])
+    built = [batch._build() for batch in await record_batches(batches, transactional=True)]
+    read = [record for data in built for record in MemoryRecords(bytes(data)).next_batch()]
+    assert len(built) == 3
+    assert [(r.key, r.value) for r in read] == [record[:2] for record in records]
+    assert [r.headers for r in read] == [[("own", b""), ("stamp", b"1")]] + [[("own", b"")]] * 199

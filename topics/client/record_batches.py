@@ -8,8 +8,9 @@ import asyncio
 import struct
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from aiokafka.codec import zstd_encode
@@ -59,27 +60,60 @@ class RecordBatch:
         """It was never open to more records."""
 
 
-async def record_batches(records: Sequence[Outgoing], *, transactional: bool) -> list[RecordBatch]:
-    filled = list(_fill(records, transactional))
-    if filled[0][0].size() < _THREAD_BYTES:
-        return _compress(filled)
-    return await asyncio.to_thread(_compress, filled)
+class Batches:
+    """One partition's records, put into batches as they come, while they are in the cache.
+
+    The first of them gains `first_headers`.
+    """
+
+    def __init__(self, *, transactional: bool, first_headers: Headers | None = None) -> None:
+        self._new = partial(
+            DefaultRecordBatchBuilder, 2, _CODEC, transactional, -1, -1, 0, BATCH_BYTES
+        )
+        self._first_headers = first_headers
+        self._full: list[asyncio.Future[RecordBatch]] = []
+        self._builder, self._count = self._new(), 0
+
+    def __bool__(self) -> bool:
+        return self._count > 0
+
+    def extend(self, records: Sequence[Outgoing]) -> None:
+        if records and self._first_headers:
+            key, value, *own = records[0]
+            records = [(key, value, [*chain(*own), *self._first_headers]), *records[1:]]
+            self._first_headers = None
+        now_ms = time.time_ns() // 1_000_000 - clock_ahead_ms
+        no_headers: Headers = []
+        builder, count = self._builder, self._count
+        for record in records:
+            headers = record[2] if len(record) == 3 else no_headers
+            # An empty builder takes a record of any size.
+            while builder.append(count, now_ms, record[0], record[1], headers) is None:
+                self._compress_aside(builder, count)
+                builder, count = self._new(), 0
+            count += 1
+        self._builder, self._count = builder, count
+
+    async def compressed(self) -> list[RecordBatch]:
+        if not self._full and self._builder.size() < _THREAD_BYTES:
+            return [_compress(self._builder, self._count)]
+        self._compress_aside(self._builder, self._count)
+        return await asyncio.gather(*self._full)
+
+    def _compress_aside(self, builder: Any, count: int) -> None:
+        loop = asyncio.get_running_loop()
+        self._full.append(loop.run_in_executor(None, _compress, builder, count))
 
 
-def _fill(records: Sequence[Outgoing], transactional: bool) -> Iterator[tuple[Any, int]]:
-    """Builders, and how many records each holds. An empty one takes a record of any size."""
-    new = partial(DefaultRecordBatchBuilder, 2, _CODEC, transactional, -1, -1, 0, BATCH_BYTES)
-    now_ms = time.time_ns() // 1_000_000 - clock_ahead_ms
-    no_headers: Headers = []
-    builder, count = new(), 0
-    for record in records:
-        headers = record[2] if len(record) == 3 else no_headers
-        while builder.append(count, now_ms, record[0], record[1], headers) is None:
-            yield builder, count
-            builder, count = new(), 0
-        count += 1
-    yield builder, count
+async def record_batches(
+    records: Sequence[Outgoing] | Batches, *, transactional: bool
+) -> list[RecordBatch]:
+    if isinstance(records, Batches):
+        return await records.compressed()
+    batches = Batches(transactional=transactional)
+    batches.extend(records)
+    return await batches.compressed()
 
 
-def _compress(filled: list[tuple[Any, int]]) -> list[RecordBatch]:
-    return [RecordBatch(builder.build(), count) for builder, count in filled]
+def _compress(builder: Any, count: int) -> RecordBatch:
+    return RecordBatch(builder.build(), count)

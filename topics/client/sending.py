@@ -9,12 +9,13 @@ from aiokafka.errors import MessageSizeTooLargeError
 
 from rating.errors import OperatingError
 from topics.client.connection import Connection
-from topics.client.record_batches import BATCH_BYTES, Outgoing, record_batches
+from topics.client.record_batches import BATCH_BYTES, Batches, Outgoing, record_batches
 from topics.formats.stored import pack
 
 T = TypeVar("T")
 
-Sends = Mapping[tuple[str, int], Sequence[Outgoing]]
+_Records = Sequence[Outgoing] | Batches
+Sends = Mapping[tuple[str, int], _Records]
 
 TRANSACTION_TIMEOUT_SECONDS = 60
 _PACK_BYTES = 400_000
@@ -64,7 +65,7 @@ async def send_once(connection: Connection, sends: Sends) -> None:
         await stop_producer(producer)
 
 
-async def _send(producer: Any, topic: str, partition: int, records: Sequence[Outgoing]) -> int:
+async def _send(producer: Any, topic: str, partition: int, records: _Records) -> int:
     last_offset = -1
     transactional = producer._txn_manager.transactional_id is not None
     for batch in await record_batches(records, transactional=transactional):

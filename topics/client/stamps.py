@@ -18,10 +18,14 @@ class Stamp(NamedTuple):
     number: int  # of the record, among those that the transaction wrote to this partition
 
 
+def stamp_header(partition: int, position: int, number: int = 0) -> tuple[str, bytes]:
+    return HEADER, b"%d/%d/%d" % (partition, position, number)
+
+
 def stamp(records: list[Outgoing], partition: int, position: int, *, every: bool) -> None:
     """Where a partition has one writer, stamping the first record is enough."""
     for number, record in enumerate(records if every else records[:1]):
-        header = (HEADER, b"%d/%d/%d" % (partition, position, number))
+        header = stamp_header(partition, position, number)
         records[number] = (record[0], record[1], [*(record[2] if len(record) == 3 else ()), header])
 
 
