@@ -40,7 +40,7 @@ _LATENCY_SAMPLE = 64
 
 class Rate:
     pace = Pace(
-        rank=1, batch=Limit(5000, mib=4), seconds=0.08, linger_seconds=0.15, backlog_seconds=2
+        rank=1, batch=Limit(5000, mib=6), seconds=0.08, linger_seconds=0.15, backlog_seconds=2
     )
 
     def __init__(
