@@ -36,9 +36,8 @@ class Rows:
             by_kind[kind] += r.office, r.day.toordinal(), r.duration_ms or 0, r.amount
 
     def in_order(self) -> list[tuple[Kind, bytes, Figures]]:
-        """Reversals come first, since a line keeps the rounding and the state of its last part."""
-        found = [(opened(kind), kind, figures) for kind, figures in self._by_kind.items()]
-        return sorted(found, key=lambda rows: rows[0].sign)
+        """Each kind, open and packed, with its rows, in the order in which they first came."""
+        return [(opened(kind), kind, figures) for kind, figures in self._by_kind.items()]
 
 
 def packed(kind: bytes, figures: Figures) -> list[Packed]:

@@ -54,21 +54,25 @@ class Increments:
             return
         of_kind = opened(kind)
         tallies, sign = self._days[of_kind.customer, of_kind.tally], of_kind.sign
-        for where, ms, amount in zip(
-            zip(days, offices, strict=True), lengths, amounts, strict=True
-        ):
-            if (tally := tallies.get(where)) is not None and amount is not None:
+        places = zip(days, offices, strict=True)
+        for place, ms, amount in zip(places, lengths, amounts, strict=True):
+            if amount is None or place[1] is None:
+                continue
+            if (tally := tallies.get(place)) is None:
+                tallies[place] = Tally(sign, ms, _ZERO + Decimal(amount))
+            else:
                 tally.count += sign
                 tally.duration_ms += ms
                 tally.amount += Decimal(amount)
-            elif where[1] is not None and amount is not None:
-                tallies[where] = Tally(sign, ms, _ZERO + Decimal(amount))
 
     def sheets(self) -> Iterator[tuple[Sheet, SheetTraffic]]:
-        """A sheet may have several sums for one line, of which the last is the latest."""
+        """A sheet may have several sums for a line, which takes the last one's rounding and state.
+
+        So reversals come first, and then charges, the latest kind last.
+        """
         self._sum_waiting()
         months: defaultdict[tuple[str, str], list[bytes]] = defaultdict(list)
-        for packed in self._cells:
+        for packed in sorted(self._cells, key=lambda packed: opened(packed).sign):
             if (kind := opened(packed)).parts:
                 months[kind.customer, kind.period].append(packed)
         for kinds in months.values():

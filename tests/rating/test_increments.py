@@ -153,3 +153,12 @@ def test_a_rerated_line_takes_its_new_rounding_whatever_its_charges_had(size):
     sheets, _ = passed_on(in_batches(history, size))
     (line,) = lines_of(sheet for sheet, _ in sheets)
     assert (line.exact_quantity, line.rounding.quantity) == ("180000", "down")
+
+
+def test_a_later_reversal_at_another_office_leaves_a_line_its_new_rounding():
+    (old,) = charges_of(timed_call(90_000))
+    new = replace(old, shares=[replace(old.shares[0], rounding=Rounding("down"))], config="new")
+    elsewhere = reversal(replace(old, office="NYC"), "run", None)
+    sheets, _ = passed_on([[reversal(old, "run", None), new], [elsewhere]])
+    roundings = {x.office: x.rounding.quantity for x in lines_of(sheet for sheet, _ in sheets)}
+    assert roundings == {"ATL": "down", "NYC": "up"}
