@@ -83,7 +83,7 @@ class Scene:
         """The command for a worker in which one stage reads nothing."""
         return self.patched(
             "from streams.engine.lane import Lane; ask = Lane._ask_for_batch; "
-            f"Lane._ask_for_batch = lambda lane: lane.stage.name == {stage!r} or ask(lane)"
+            f"Lane._ask_for_batch = lambda lane, *a: lane.stage.name == {stage!r} or ask(lane, *a)"
         )
 
     def wait_until_stuck_at(self, topic):
