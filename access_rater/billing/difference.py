@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from decimal import Decimal
 
 from rating.activity import Tally
-from rating.batch import SLICE
 from rating.end_user.history import TYPES, Fact, fact_of
 from rating.increments.summing import Increments
 from rating.inputs import SKIP_REASONS, Problem
@@ -23,20 +22,18 @@ class Difference:
         self.facts: dict[str, Fact | None] = {}  # of line and service events
         self.touched: defaultdict[tuple[str, str], Tally] = defaultdict(Tally)  # customer, month
         self._removed, self._added = Increments(with_days=False), Increments(with_days=False)
-        self._to_remove: list[Rated] = []
-        self._to_add: list[Rated] = []
 
     def add(self, old: Rated | Skipped, new: Rated | Problem) -> None:
         """A reversal takes back what its charge added, so only current revisions count."""
         step, record = 1, None
         if type(old) is Rated:
             step, record = -1 if old.entry == "reversal" else 1, old
-            self._to_remove.append(old)
+            self._removed.add((old,))
         if type(new) is Problem:
             self.events[new.reason] += step
         else:
             self.events["rated"] += step
-            (self._to_add if step > 0 else self._to_remove).append(new)
+            (self._added if step > 0 else self._removed).add((new,))
             record = record or new
         if record is not None:
             tally = self.touched[record.customer, record.period]
@@ -47,23 +44,15 @@ class Difference:
                 self.facts.pop(old.key, None)
             else:
                 self.facts[old.key] = fact_of(new) if isinstance(new, Rated) else None
-        if len(self._to_remove) >= SLICE or len(self._to_add) >= SLICE:
-            self._add_up()
 
     def finish(self) -> None:
         """What is added comes last, so that each line takes its new rounding."""
-        self._add_up()
         for sheet, _ in self._removed.sheets():
             for line in sheet.sums:
                 line.exact = -line.exact
             self.sums.add([sheet])
         self.sums.add(sheet for sheet, _ in self._added.sheets())
         self._removed, self._added = Increments(with_days=False), Increments(with_days=False)
-
-    def _add_up(self) -> None:
-        for increments, records in (self._removed, self._to_remove), (self._added, self._to_add):
-            increments.add(records)
-            records.clear()
 
     @property
     def suspended(self) -> int:

@@ -204,8 +204,10 @@ class Lane:
         """A lane that `continues` has sent itself the rest of an order, which waits for nothing."""
         if self._closed:
             return
-        pace, batch = self._work.pace, Gathering(self.offsets, self._limit)
-        if not continues:
+        if continues:
+            batch = Gathering(self.offsets, self._limit)
+        else:
+            pace = self._work.pace
             is_expecting = partial(self._around.pacer.is_expecting, pace)
             batch = Gathering(self.offsets, self._limit, pace.linger_seconds, is_expecting)
         self._around.feed.ask(self, batch)

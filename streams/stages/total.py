@@ -89,7 +89,7 @@ class Total:
 
     def _add_days(self, parts: Iterable[Day], step: Step) -> None:
         """No two parts are of one day."""
-        waiting, sent = iter(parts), step.sends[self._topics.daily, step.partition]
+        waiting = iter(parts)
         while some := list(islice(waiting, SLICE)):
             keys = [day_key(part) for part in some]
             stored = step.get_many([DAY + key for key in keys], Day)
@@ -97,4 +97,4 @@ class Total:
                 if day is not None:
                     day.add(part)
                 step.put(DAY + key, day or part)
-                sent.append((key, encode_day(day or part)))
+                step.send(self._topics.daily, key, encode_day(day or part))
