@@ -1,4 +1,5 @@
-"""The front door: commands, file formats, local Kafka and generated traffic."""
+"""The application, in layers from `cli` down to `support`. docs/architecture.md describes them."""
 
-# A module that has moved since a release is still found at its old path, in this folder.
-__path__.append(f"{__path__[0]}/_moved")
+from rating.moved import keep_released_paths
+
+keep_released_paths()

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import click
 
-from access_rater.local_kafka import LocalKafka
-from access_rater.terminal.logs import start_logging
+from access_rater.hosting.local_kafka import LocalKafka
+from access_rater.support.logs import start_logging
 from benchmarks import (
     billing,
     bills,

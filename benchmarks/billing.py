@@ -6,7 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 
-from access_rater.configuration import load
+from access_rater.sources.configuration import load
 from benchmarks.harness import COMMAND, PERIOD, Bench, lines_of, spread, start
 from rating.tariff import ELEMENTS
 from topics.client.cluster import Cluster

@@ -20,10 +20,10 @@ from statistics import median
 import aiohttp
 from xxhash import xxh3_64_intdigest
 
-from access_rater.configuration import load, starter_file
-from access_rater.local_kafka import LocalKafka, free_port
-from access_rater.terminal.logs import start_logging
-from access_rater.traffic import month_of_traffic
+from access_rater.cli.traffic import month_of_traffic
+from access_rater.hosting.local_kafka import LocalKafka, free_port
+from access_rater.sources.configuration import load, starter_file
+from access_rater.support.logs import start_logging
 from topics.client.cluster import Cluster
 from topics.client.connection import Connection
 from topics.client.sending import new_producer, send_all

@@ -10,8 +10,8 @@ from datetime import UTC, datetime
 from itertools import islice
 from statistics import median
 
-from access_rater.configuration import load
-from access_rater.traffic import month_of_traffic
+from access_rater.cli.traffic import month_of_traffic
+from access_rater.sources.configuration import load
 from benchmarks.harness import COMMAND, MB, PERIOD, Bench, fill, start
 from rating.calendar import period_after
 from rating.explaining import explain_event

@@ -7,8 +7,8 @@ from collections.abc import AsyncIterator
 
 import click
 
-from access_rater.configuration import load
-from access_rater.traffic.lines import month_of_lines
+from access_rater.cli.traffic.lines import month_of_lines
+from access_rater.sources.configuration import load
 from benchmarks.harness import PERIOD, Bench, run_alone, run_measured
 
 

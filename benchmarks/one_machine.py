@@ -8,7 +8,7 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 
-from access_rater.local_kafka import free_port
+from access_rater.hosting.local_kafka import free_port
 from benchmarks.harness import COMMAND, MB, Bench, start
 from topics.client.connection import Connection
 from topics.deployment.catching_up import catch_up

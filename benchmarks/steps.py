@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import islice
 
-from access_rater.configuration import load
+from access_rater.sources.configuration import load
 from benchmarks.harness import Bench, lines_of
 from benchmarks.traffic import untidy_file
 from benchmarks.untidy import enlarged

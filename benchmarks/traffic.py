@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from access_rater.configuration import load
+from access_rater.sources.configuration import load
 from benchmarks.billing import index, rerate
 from benchmarks.harness import PERIOD, Bench, Measured, fill, lines_of, spread
 from benchmarks.release import Released, compared, show_turn, speed_ratios, with_fresh_ids

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 from itertools import islice
 
-from access_rater.traffic import Traffic, month_of_times
+from access_rater.cli.traffic import Traffic, month_of_times
 from rating.config import Config
 from rating.events import CALL_TIMES
 

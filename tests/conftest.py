@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 from hypothesis import settings
 
-from access_rater.local_kafka import LocalKafka
+from access_rater.hosting.local_kafka import LocalKafka
 from tests.support.admin import delete_topics
 from tests.support.brokers import container_broker, docker_answers, require_local_kafka
 from tests.support.deployment import Deployment

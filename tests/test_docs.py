@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from access_rater.configuration import starter_file
+from access_rater.sources.configuration import starter_file
 from rating.advice import warnings_about
 from tests.support.company import config_of, outcome_of, timed_call
 from tests.support.deployment import run

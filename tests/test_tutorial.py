@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from access_rater.local_kafka import free_port
+from access_rater.hosting.local_kafka import free_port
 from tests.support.brokers import require_local_kafka
 from tests.support.deployment import COMMAND, RunningWorker, eventually, run
 

@@ -5,6 +5,8 @@ from enum import Enum
 
 from rating.events import EVENT_TYPES
 
+DEFAULT_PREFIX = "access."
+
 
 class Keeping(Enum):
     HISTORY = "history"  # for as long as the retention setting says

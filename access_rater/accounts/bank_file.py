@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from access_rater.sources.text.cells import digits
-from access_rater.terminal.output import printable
+from access_rater.support.text import printable
 from rating.config.dates import Ambiguous, DateOrder, order_shown_by, read_date
 from rating.config.files import read_text
 from rating.config.tables import Row, column_name, read_table

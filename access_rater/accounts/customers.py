@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from access_rater.accounts.books import Books, since_moved
-from access_rater.billing.line_tables import read_history
+from access_rater.history.line_tables import read_history
 from rating.company import Company
 from rating.config import Config
 from rating.errors import ConfigError

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from access_rater.accounts.closing import read_late_charges
+from access_rater.accounts.late_charges import read_late_charges
 from rating.end_user.charges import LATE_PART, MonthlyCharge
 from rating.explaining import Explanation, Step
 from rating.totals import TotalLine

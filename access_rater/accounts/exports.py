@@ -5,7 +5,8 @@ from datetime import date
 from typing import TextIO
 
 from access_rater.accounts.customers import settings_of
-from access_rater.terminal.output import Row, printable, write_csv
+from access_rater.support.rows import Row, write_csv
+from access_rater.support.text import printable
 from rating.config import Config
 from rating.errors import ConfigError
 from rating.receivables.journal import Transaction

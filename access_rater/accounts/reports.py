@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from access_rater.accounts.customers import find_accounts, open_books
-from access_rater.terminal.output import Row
+from access_rater.support.rows import Row
 from rating.config import Config
 from rating.errors import ConfigError, OperatingError
 from rating.receivables.account import Account, Bill

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
-from access_rater.trail import Actor, Outcome, command_actor, recorded
+from access_rater.users.trail import Actor, Outcome, command_actor, recorded
 from rating.config import Config
 from topics.client.cluster import Cluster
 from topics.deployment.runs import Run, open_run, settle

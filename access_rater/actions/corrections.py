@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from access_rater.actions.act import Act
-from access_rater.billing.rerating import Scope, rerate_by_customer
-from access_rater.billing.selection import Selection
-from access_rater.billing.voiding import void_events
+from access_rater.corrections.rerating import Scope, rerate_by_customer
+from access_rater.corrections.voiding import void_events
+from access_rater.history.selection import Selection
 from rating.errors import ConfigError
 from rating.wording import counted
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from access_rater.actions.act import Act
-from access_rater.mending.resending import start_resending
-from access_rater.publishing import open_publisher
+from access_rater.intake.mending.resending import start_resending
+from access_rater.intake.publishing import open_publisher
+from access_rater.intake.subscribers.syncing import SyncPlan, carry_out
 from access_rater.sources import Source
 from access_rater.sources.census import Census
 from access_rater.sources.opening import name_of
-from access_rater.subscribers.syncing import SyncPlan, carry_out
 from rating.inputs import Received
 from rating.wording import counted
 

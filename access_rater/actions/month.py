@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from access_rater.accounts.closing import plan_late_charges
+from access_rater.accounts.late_charges import plan_late_charges
 from access_rater.actions.act import Act
-from access_rater.billing.closing import (
+from access_rater.charges.gaps import Gaps
+from access_rater.closing.drafts import draft_rows, summed
+from access_rater.closing.month import (
     bill_date_of,
     check_ended,
     close_month,
     earlier_close,
     last_close,
 )
-from access_rater.billing.drafts import draft_rows, summed
-from access_rater.billing.gaps import Gaps
-from access_rater.review.month import review_month
-from access_rater.terminal.output import Row
+from access_rater.closing.review.month import review_month
+from access_rater.support.rows import Row
 from rating.review.findings import Finding, dollars
 from rating.statements import Manifest
 from rating.wording import counted

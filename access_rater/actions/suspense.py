@@ -7,11 +7,11 @@ from typing import Literal
 
 from access_rater.actions.act import Act
 from access_rater.actions.corrections import conditions
-from access_rater.billing.recycling import replacements, selected_items, write_offs
-from access_rater.billing.rereading import rereadings
-from access_rater.billing.selection import Selection
-from access_rater.mending.recycling import recycle as retry
-from access_rater.publishing import open_publisher
+from access_rater.corrections.recycling import replacements, selected_items, write_offs
+from access_rater.corrections.rereading import rereadings
+from access_rater.history.selection import Selection
+from access_rater.intake.mending.recycling import recycle as retry
+from access_rater.intake.publishing import open_publisher
 from rating.errors import ConfigError
 from rating.rater import Rater
 from rating.wording import counted

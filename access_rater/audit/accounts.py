@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from access_rater.audit.records import Count, Rated, parsed
 from access_rater.audit.report import Report
-from access_rater.audit.sorter import Sorter
+from access_rater.support.sorting import Sorter
 from topics.client.cluster import Cluster
 from topics.client.fetching import Chunk
 

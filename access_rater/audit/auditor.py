@@ -9,9 +9,9 @@ from access_rater.audit.cut import take_cut
 from access_rater.audit.deployment import check_deployment, check_unread
 from access_rater.audit.month import MonthAudit
 from access_rater.audit.report import Report
-from access_rater.audit.sorter import Sorter
 from access_rater.audit.whole import Audit
-from access_rater.terminal.progress import progress
+from access_rater.support.progress import progress
+from access_rater.support.sorting import Sorter
 from topics.client.close_spans import read_close_spans
 from topics.client.cluster import Cluster
 from topics.deployment.catching_up import Stalled, catch_up

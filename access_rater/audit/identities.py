@@ -4,7 +4,7 @@ from collections import Counter
 
 from access_rater.audit.records import Rated, Unrated, jurisdiction_of
 from access_rater.audit.report import Report
-from access_rater.audit.sorter import Row, Sorter
+from access_rater.support.sorting import Row, Sorter
 
 
 class Identities:

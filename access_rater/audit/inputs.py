@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from access_rater.audit.records import Origin, place
 from access_rater.audit.report import Report
-from access_rater.audit.sorter import Sorter
+from access_rater.support.sorting import Sorter
 from rating.wording import counted
 from topics.client.cluster import Offsets
 from topics.client.fetching import Chunk

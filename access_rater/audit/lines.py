@@ -15,7 +15,7 @@ from access_rater.audit.records import (
     TotalLine,
     jurisdiction_of,
 )
-from access_rater.audit.sorter import Sorter
+from access_rater.support.sorting import Sorter
 
 _SUMS_IN_MEMORY = 20_000
 

@@ -15,10 +15,10 @@ from access_rater.audit.records import Origin, Rated, Unrated, parsed
 from access_rater.audit.report import Report
 from access_rater.audit.timeline import Timeline
 from access_rater.audit.whole import Audit
-from access_rater.index import Index, Wanted
-from access_rater.index.origins import Origins, Place
-from access_rater.index.outcomes import key_term, origin_term
-from access_rater.index.sections import INPUTS, OUTCOMES, RATED, SKIPPED, STATEMENTS, TOTALS
+from access_rater.history.index import Index, Wanted
+from access_rater.history.index.origins import Origins, Place
+from access_rater.history.index.outcomes import key_term, origin_term
+from access_rater.history.index.sections import INPUTS, OUTCOMES, RATED, SKIPPED, STATEMENTS, TOTALS
 from rating.errors import OperatingError
 from topics.client.fetching import Chunk
 

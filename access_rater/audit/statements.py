@@ -7,7 +7,7 @@ from decimal import Decimal
 from access_rater.audit.lines import Lines
 from access_rater.audit.records import Manifest, Statement
 from access_rater.audit.report import Report
-from access_rater.audit.sorter import Sorter
+from access_rater.support.sorting import Sorter
 
 
 class Statements:

@@ -11,11 +11,11 @@ from access_rater.audit.lines import Lines
 from access_rater.audit.records import Manifest, Rated, Statement, TotalLine, Unrated, parsed
 from access_rater.audit.report import Report
 from access_rater.audit.retention import Retention
-from access_rater.audit.sorter import Sorter
 from access_rater.audit.statements import Statements
 from access_rater.audit.timeline import Timeline
 from access_rater.audit.totals import check_total
-from access_rater.terminal.progress import Bar
+from access_rater.support.progress import Bar
+from access_rater.support.sorting import Sorter
 from rating.totals import UNITS_PER_BILLED
 from topics.client.close_spans import CloseSpan
 from topics.client.cluster import Cluster, Offsets

@@ -4,8 +4,8 @@ from collections.abc import AsyncIterator, Collection
 from decimal import Decimal
 from typing import NamedTuple
 
-from access_rater.index import Index, Wanted
-from access_rater.index.sections import RATED
+from access_rater.history.index import Index, Wanted
+from access_rater.history.index.sections import RATED
 from rating.bills.traffic import Traffic, by_line, line_name, merged
 from rating.increments.summing import Increments
 from rating.outcomes import Rated

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 import orjson
 
 from access_rater.bills.calls import Window, makes, usage_in, window_of
-from access_rater.index import Wanted
-from access_rater.terminal.output import Row
+from access_rater.history.index import Wanted
+from access_rater.support.rows import Row
 from rating.bills.names import JURISDICTIONS, element_name
 from rating.bills.traffic import LineName, line_name
 from rating.errors import OperatingError

@@ -19,8 +19,8 @@ from access_rater.bills.composing import addressee, amount_due, compose
 from access_rater.bills.model import Bill, Closed
 from access_rater.bills.pdf import as_pdf
 from access_rater.bills.reading import closed_month
-from access_rater.terminal.output import Row, write_csv
-from access_rater.terminal.progress import progress
+from access_rater.support.progress import progress
+from access_rater.support.rows import Row, write_csv
 from rating.money import plain
 from rating.receivables.account import total
 from rating.statements import owed, tax_on

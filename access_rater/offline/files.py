@@ -9,8 +9,8 @@ from pathlib import Path
 import click
 import msgspec
 
-from access_rater.billing.gaps import Gaps
-from access_rater.offline.slices import rated_slices
+from access_rater.charges.gaps import Gaps
+from access_rater.sources.slices import rated_slices
 from rating.config import Config
 from rating.end_user.charges import Issue, MonthlyCharge, record_of
 from rating.end_user.days import Month

@@ -10,7 +10,6 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from access_rater.offline.slices import rated_slices
 from access_rater.sources.census import Census
 from access_rater.sources.layouts import ASK_CHECK, read_opened
 from access_rater.sources.opening import Opened, Refused
@@ -18,7 +17,8 @@ from access_rater.sources.proposals import propose
 from access_rater.sources.readers import is_paired
 from access_rater.sources.reading import batched, files_of, opened, read_files
 from access_rater.sources.settings import Source
-from access_rater.terminal.progress import progress
+from access_rater.sources.slices import rated_slices
+from access_rater.support.progress import progress
 from rating.config import Config
 from rating.errors import ConfigError
 from rating.inputs import Readable, Received

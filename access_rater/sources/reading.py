@@ -12,7 +12,7 @@ from access_rater.sources.opening import Opened, Refused, name_of
 from access_rater.sources.pairing import Pairing
 from access_rater.sources.readers import pairing_of
 from access_rater.sources.settings import Source
-from access_rater.terminal.progress import Bar, progress
+from access_rater.support.progress import Bar, progress
 from rating.errors import ConfigError
 from rating.inputs import Received
 

@@ -1,4 +1,4 @@
-"""The people and scripts that may act in the console: their roles, secrets and logins.
+"""Who may act in the console, with their roles, secrets and logins, and the trail of who did.
 
-They live on an internal topic, so every worker knows the same ones and a backup holds them.
+Users live on an internal topic, so every worker knows the same ones and a backup holds them.
 """

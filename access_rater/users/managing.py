@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 
 from msgspec.structs import replace
 
-from access_rater.trail import Actor, recorded
 from access_rater.users.directory import Directory
 from access_rater.users.hashing import SCRIPT_PREFIX, hash_password, hash_token, new_token
 from access_rater.users.records import Role, User, checked_name
+from access_rater.users.trail import Actor, recorded
 from rating.errors import ConfigError
 from topics.client.cluster import Cluster
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from access_rater.terminal.summary import print_by_customer
+from access_rater.cli.demo.totals import print_by_customer
 from rating.end_user.minutes import minutes_billed
 from rating.review.usage import call_time
 from rating.totals import total_line

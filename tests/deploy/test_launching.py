@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from access_rater.configuration import starter_file
-from access_rater.local_kafka import free_port
+from access_rater.hosting.local_kafka import free_port
+from access_rater.sources.configuration import starter_file
 from tests.support.deployment import COMMAND, eventually
 
 ROOT = Path(__file__).parents[2]

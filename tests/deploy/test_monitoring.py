@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from access_rater.local_kafka import free_port
+from access_rater.hosting.local_kafka import free_port
 from tests.support.brokers import require_local_kafka
 from tests.support.deployment import COMMAND, eventually
 from tests.support.programs import program

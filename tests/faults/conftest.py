@@ -3,7 +3,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from access_rater.local_kafka import LocalKafka
+from access_rater.hosting.local_kafka import LocalKafka
 from tests.faults import settings
 from tests.faults.trial import Trial
 from tests.support.brokers import require_local_kafka

@@ -10,7 +10,7 @@ from itertools import count, islice
 
 from confluent_kafka import Producer
 
-from access_rater.traffic import Traffic
+from access_rater.cli.traffic import Traffic
 from tests.support.company import CONFIG
 
 _FIRST = datetime(2025, 9, 2, tzinfo=UTC)

@@ -12,7 +12,7 @@ from pathlib import Path
 from aiokafka import AIOKafkaProducer
 
 from access_rater import cli
-from access_rater.worker import supervisor
+from access_rater.hosting.worker import supervisor
 from tests.faults.traps import waiting_trap
 from topics.client import accounts
 from topics.client.record_batches import Batches
@@ -116,7 +116,7 @@ def set_clock_by(path):
 
 
 def run_worker_process():
-    from access_rater.worker import process
+    from access_rater.hosting.worker import process
     from streams import worker
     from streams.engine import feed, lane
     from tests.faults import unprotected

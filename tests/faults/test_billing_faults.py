@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from access_rater.traffic.lines import month_of_lines
+from access_rater.cli.traffic.lines import month_of_lines
 from tests.faults import saboteur
 from tests.faults.settings import SEED, THOROUGH
 from tests.faults.traps import Trap

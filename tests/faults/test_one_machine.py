@@ -8,9 +8,9 @@ import pytest
 from aiokafka.protocol.admin import AlterPartitionReassignmentsRequest
 from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, ConfigResource
 
-from access_rater.local_kafka import LocalKafka
-from access_rater.machine.backups import back_up
-from access_rater.machine.home import KAFKA_DATA, Home
+from access_rater.hosting.local_kafka import LocalKafka
+from access_rater.hosting.machine.backups import back_up
+from access_rater.hosting.machine.home import KAFKA_DATA, Home
 from tests.faults.settings import THOROUGH
 from tests.support.admin import Admin
 from tests.support.deployment import COMMAND, Deployment, eventually, run

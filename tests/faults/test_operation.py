@@ -38,9 +38,10 @@ def test_internal_topics_are_trimmed_once_read_and_input_is_not(trial):
 
 def test_a_group_that_cannot_be_joined_is_reported_at_once(deployment):
     asks_too_much = "from streams.engine import feed; feed.SESSION_SECONDS = 86_400"
-    process = f"{asks_too_much}; from access_rater.worker.process import main; main()"
+    process = f"{asks_too_much}; from access_rater.hosting.worker.process import main; main()"
     command = (
-        "import sys; from access_rater import cli; from access_rater.worker import supervisor; "
+        "import sys; from access_rater import cli; "
+        "from access_rater.hosting.worker import supervisor; "
         f"supervisor.PROCESS_COMMAND = [sys.executable, '-c', {process!r}]; cli.main()"
     )
     worker = deployment.start_worker(command=[sys.executable, "-c", command])

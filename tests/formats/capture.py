@@ -11,7 +11,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from access_rater.local_kafka import LocalKafka
+from access_rater.hosting.local_kafka import LocalKafka
 from access_rater.sources.bookmarks import Bookmark, open_bookmarks
 from tests.support.company import lnp_query, timed_call, toll_free_query, write_events
 from tests.support.deployment import Deployment

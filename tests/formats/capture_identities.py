@@ -13,7 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from access_rater.local_kafka import LocalKafka
+from access_rater.hosting.local_kafka import LocalKafka
 from tests.support.deployment import Deployment
 
 SAMPLE = Path(__file__).parent / "first-identities"

@@ -6,9 +6,9 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from access_rater.trail import read_trail
 from access_rater.users.directory import Directory
 from access_rater.users.hashing import is_password
+from access_rater.users.trail import read_trail
 from rating.errors import OperatingError
 from tests.support.reading import read_now
 from topics.formats.results import encode

@@ -4,8 +4,8 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from access_rater.billing.rereading import rereadings
-from access_rater.billing.selection import Selection
+from access_rater.corrections.rereading import rereadings
+from access_rater.history.selection import Selection
 from access_rater.offline import rate_into
 from access_rater.sources import source_named
 from access_rater.sources.reading import read_files

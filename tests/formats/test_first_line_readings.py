@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from access_rater.billing.event_history import explain_history
+from access_rater.history.events import explain_history
 from rating.end_user.charges import Issue, record_of
 from tests.support.at_rest import audit, close, restored
 from tests.support.billing import rerate

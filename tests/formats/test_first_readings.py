@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from access_rater.billing.event_history import explain_history
+from access_rater.history.events import explain_history
 from rating.config import load_config, restore_config
 from rating.editions import LATEST, Edition
 from rating.errors import ConfigError

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from access_rater.billing.event_history import explain_history
-from access_rater.billing.line_tables import read_history
+from access_rater.history.events import explain_history
+from access_rater.history.line_tables import read_history
 from rating.editions import Edition
 from rating.end_user.history import Fact
 from rating.end_user.inventory import synced_by

@@ -6,9 +6,9 @@ The sample is of a `serve` that was running, and had sent one file of 20 lines. 
 import gzip
 from pathlib import Path
 
-from access_rater.machine.backups import restore
-from access_rater.machine.home import Home
-from access_rater.publishing.receipts import Receipts
+from access_rater.hosting.machine.backups import restore
+from access_rater.hosting.machine.home import Home
+from access_rater.intake.publishing.receipts import Receipts
 from access_rater.sources.bookmarks import open_bookmarks
 from topics.client.connection import Connection
 from topics.client.read_back import ReadBack

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from access_rater.configuration import load
 from access_rater.sources.bookmarks import open_bookmarks
+from access_rater.sources.configuration import load
 from rating.outcomes import Rated
 from streams.data_dir import DataDir
 from tests.support.billing import close, summed, void

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from confluent_kafka import Producer
 
 from access_rater.cli import cli
-from access_rater.traffic import month_of_traffic
+from access_rater.cli.traffic import month_of_traffic
 from tests.faults.settings import THOROUGH
 from tests.support.admin import Admin
 from tests.support.billing import summed
@@ -72,10 +72,11 @@ class Scene:
 
     def patched(self, script):
         """The command for a worker whose processes run `script` first."""
-        process = f"{script}; from access_rater.worker.process import main; main()"
+        process = f"{script}; from access_rater.hosting.worker.process import main; main()"
         return [
             *(sys.executable, "-c"),
-            "import sys; from access_rater import cli; from access_rater.worker import supervisor; "
+            "import sys; from access_rater import cli; "
+            "from access_rater.hosting.worker import supervisor; "
             f"supervisor.PROCESS_COMMAND = [sys.executable, '-c', {process!r}]; cli.main()",
         ]
 

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from access_rater.traffic import month_of_traffic
+from access_rater.cli.traffic import month_of_traffic
 from rating.outcomes import Rated
 from rating.rater import Rater
 from tests.support.company import (

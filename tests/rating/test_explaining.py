@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from msgspec import structs
 
-from access_rater.traffic import month_of_traffic
+from access_rater.cli.traffic import month_of_traffic
 from rating.explaining import explain_line, explain_outcome
 from rating.outcomes import Rounding, Share
 from rating.rater import Rater

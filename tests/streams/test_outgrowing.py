@@ -1,6 +1,6 @@
 """The procedure of docs/operating.md, "Outgrowing the partition count"."""
 
-from access_rater.traffic import month_of_traffic
+from access_rater.cli.traffic import month_of_traffic
 from tests.support.billing import summed
 from tests.support.company import CONFIG, write_events
 from tests.support.deployment import Deployment, json_lines

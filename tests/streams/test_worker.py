@@ -6,7 +6,7 @@ from collections import Counter
 
 from confluent_kafka import Producer
 
-from access_rater.traffic import month_of_traffic
+from access_rater.cli.traffic import month_of_traffic
 from tests.support.company import CONFIG, body_of, call, lnp_query, toll_free_query, write_events
 from tests.support.deployment import json_lines
 

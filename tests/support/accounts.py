@@ -7,9 +7,9 @@ from unittest.mock import patch
 
 from access_rater.accounts import recording
 from access_rater.accounts.books import balances_forward
-from access_rater.accounts.closing import plan_late_charges
+from access_rater.accounts.late_charges import plan_late_charges
 from access_rater.accounts.reports import account_rows, aging_rows, read_account, read_journal
-from access_rater.billing.closing import close_month, draft_statements
+from access_rater.closing.month import close_month, draft_statements
 from rating.receivables.requests import Request
 from tests.support.company import config_of
 from tests.support.months import company_with_contract, minutes

@@ -4,11 +4,11 @@ import asyncio
 from collections import defaultdict
 from decimal import Decimal
 
-from access_rater.billing.closing import close_month, draft_statements
-from access_rater.billing.recycling import replacements, retries, selected_items, write_offs
-from access_rater.billing.rerating import Scope, rerate_month
-from access_rater.billing.selection import Selection
-from access_rater.billing.voiding import void_events
+from access_rater.closing.month import close_month, draft_statements
+from access_rater.corrections.recycling import replacements, retries, selected_items, write_offs
+from access_rater.corrections.rerating import Scope, rerate_month
+from access_rater.corrections.voiding import void_events
+from access_rater.history.selection import Selection
 
 
 def close(simulation, period, accept=False):

@@ -6,10 +6,10 @@ from contextlib import closing, contextmanager
 
 import docker
 
-from access_rater.local_kafka import BrokerUnavailable
-from access_rater.local_kafka.cache import cached
-from access_rater.local_kafka.jars import locked_jars
-from access_rater.local_kafka.java import find_java
+from access_rater.hosting.local_kafka import BrokerUnavailable
+from access_rater.hosting.local_kafka.cache import cached
+from access_rater.hosting.local_kafka.jars import locked_jars
+from access_rater.hosting.local_kafka.java import find_java
 from tests.support.programs import give_up
 
 IMAGE = "confluentinc/cp-kafka:7.9.1"

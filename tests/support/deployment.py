@@ -14,7 +14,7 @@ from contextlib import suppress
 import confluent_kafka
 from prometheus_client.parser import text_string_to_metric_families
 
-from access_rater.local_kafka import free_port
+from access_rater.hosting.local_kafka import free_port
 from tests.support.company import COMPANY, write_events
 
 COMMAND = [sys.executable, "-m", "access_rater"]

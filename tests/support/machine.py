@@ -7,9 +7,9 @@ import time
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 
-from access_rater.configuration import load, starter_file
-from access_rater.local_kafka import free_port
-from access_rater.traffic import month_of_traffic
+from access_rater.cli.traffic import month_of_traffic
+from access_rater.hosting.local_kafka import free_port
+from access_rater.sources.configuration import load, starter_file
 from rating.events import EVENT_TYPES
 from tests.support.brokers import require_local_kafka
 from tests.support.deployment import COMMAND, Deployment, RunningWorker, eventually, run

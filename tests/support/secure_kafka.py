@@ -7,7 +7,7 @@ from pathlib import Path
 import trustme
 from cryptography.hazmat.primitives import serialization
 
-from access_rater.local_kafka import LocalKafka, free_port
+from access_rater.hosting.local_kafka import LocalKafka, free_port
 from topics.client.connection import Connection
 
 USERNAME = "rater"

@@ -4,8 +4,8 @@ from datetime import date
 
 import msgspec
 
+from access_rater.intake.subscribers.sheets import read_sheet
 from access_rater.sources import source_named
-from access_rater.subscribers.sheets import read_sheet
 from rating.end_user.history import History, fact_of
 from rating.outcomes import Rated
 from rating.subscribers.comparison import compare

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from aiokafka.admin import AIOKafkaAdminClient
 
-from access_rater.local_kafka import free_port
+from access_rater.hosting.local_kafka import free_port
 from rating.errors import ConfigError, OperatingError
 from tests.support.round_trip import commit_record, read_records
 from tests.support.secure_kafka import KEY_PASSWORD, MODES, PASSWORD

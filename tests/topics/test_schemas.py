@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft7Validator
 
-from access_rater.configuration import starter_file
+from access_rater.sources.configuration import starter_file
 from tests.support.company import body_of, call, outcome_of
 from tests.support.deployment import run
 from topics.formats.results import encode

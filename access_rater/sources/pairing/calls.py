@@ -12,7 +12,7 @@ from access_rater.sources.converting import convert
 from access_rater.sources.pairing.parts import Context, Join, Joined, Part, Passed, State
 from access_rater.sources.pairing.store import Store
 from access_rater.sources.settings import Source
-from access_rater.terminal.progress import progress
+from access_rater.support.progress import progress
 from rating.inputs import Problem, Received
 
 log = logging.getLogger(__name__)

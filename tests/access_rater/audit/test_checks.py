@@ -10,7 +10,7 @@ from access_rater.audit import lines
 from access_rater.audit.arithmetic import figures
 from access_rater.audit.records import Rounding
 from access_rater.audit.report import EXAMPLES_PER_CHECK
-from access_rater.traffic.lines import month_of_lines
+from access_rater.cli.traffic.lines import month_of_lines
 from rating import outcomes, totals
 from tests.support import billing
 from tests.support.at_rest import History, close

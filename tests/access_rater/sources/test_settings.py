@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from access_rater.configuration import load, starter_file
 from access_rater.sources import source_named
+from access_rater.sources.configuration import load, starter_file
 from rating.errors import ConfigError
 from tests.support.company import COMPANY, config_of
 from tests.support.switches import COMPANY_WITH_SOURCES, asterisk_row, event_in, source_of

@@ -1,1 +1,0 @@
-from access_rater.terminal.output import *

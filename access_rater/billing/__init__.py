@@ -1,1 +1,0 @@
-"""The month's end: closing, correcting and explaining."""

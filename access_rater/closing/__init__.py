@@ -1,0 +1,1 @@
+"""Reviews a month, closes it, and exports it."""

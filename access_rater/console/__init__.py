@@ -1,0 +1,1 @@
+"""The pages and the API that a worker serves over HTTP."""

@@ -1,0 +1,46 @@
+"""Starts jobs' processes. One is kept ready, so that a request need not wait for its imports."""
+
+import fcntl
+import pickle
+import secrets
+import subprocess
+import sys
+from collections.abc import Callable
+from threading import Thread
+
+from access_rater.console.jobs.store import Folder, Job, JobStore
+from access_rater.console.jobs.work import Order
+
+_COMMAND = [sys.executable, "-P", "-m", "access_rater.console.jobs"]
+_Ready = tuple[Folder, subprocess.Popen[bytes]]
+
+
+class Starter:
+    """`lifeline` is a pipe that closes when the worker ends. A job outlives all but that."""
+
+    def __init__(self, store: JobStore, lifeline: int) -> None:
+        self._store, self._lifeline = store, lifeline
+        self._spare: _Ready | None = None
+
+    def start(self, order_for: Callable[[str], Order]) -> Job:
+        """`order_for` is given the job's id."""
+        spare, self._spare = self._spare, None
+        folder, process = spare if spare and spare[0].is_alive() else self._spawn()
+        order = order_for(folder.path.name)
+        folder.write(order.record)
+        Thread(target=process.communicate, args=[pickle.dumps(order)], daemon=True).start()
+        self._spare = self._spawn()
+        return order.record.job
+
+    def _spawn(self) -> _Ready:
+        self._store.root.mkdir(0o700, parents=True, exist_ok=True)
+        folder = self._store.folder(secrets.token_hex(8))
+        folder.path.mkdir()
+        with folder.lock.open("wb") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            process = subprocess.Popen(
+                [*_COMMAND, str(self._lifeline)],
+                stdin=subprocess.PIPE,
+                pass_fds=(lock.fileno(), self._lifeline),
+            )
+        return folder, process

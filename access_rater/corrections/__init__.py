@@ -1,0 +1,1 @@
+"""Rerates, voids and recycles, by giving orders to the workers."""

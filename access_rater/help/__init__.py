@@ -1,5 +1,0 @@
-"""What `--help` shows: commands by task, options by kind, and examples."""
-
-from access_rater.help.pages import HelpContext, with_help
-
-__all__ = ["HelpContext", "with_help"]

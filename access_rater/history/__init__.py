@@ -1,0 +1,1 @@
+"""Finds what has been rated, skipped, suspended and billed. It changes nothing."""

@@ -1,0 +1,89 @@
+"""Where an index is kept, and who may change it."""
+
+import asyncio
+import fcntl
+import logging
+import os
+import shutil
+import stat
+import tempfile
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+
+import platformdirs
+from xxhash import xxh3_64_hexdigest
+
+from access_rater.history.index.store import FORMAT, private
+
+log = logging.getLogger(__name__)
+
+VARIABLE = "ACCESS_RATER_INDEX_DIR"
+_NOTICE_SECONDS = 2
+_STUCK_SECONDS = 30
+_SPARE_BYTES = 1_000_000_000
+
+
+def is_turned_off() -> bool:
+    return os.environ.get(VARIABLE, "").lower() == "none"
+
+
+def check_room(folder: Path) -> None:
+    """The disk may be Kafka's too, and an index must not be what fills it."""
+    disk = shutil.disk_usage(folder)
+    if disk.free < min(_SPARE_BYTES, disk.total // 20):
+        raise OSError(f"the disk of {folder} is nearly full")
+
+
+def folder_for(cluster_id: str, prefix: str) -> Path:
+    """The first place that can be written and kept private, since it will hold phone numbers."""
+    name = f"{xxh3_64_hexdigest(f'{cluster_id}/{prefix}'.encode())}.{FORMAT}"
+    cache = os.environ.get("ACCESS_RATER_CACHE_DIR") or platformdirs.user_cache_dir("access-rater")
+    with suppress(OSError, RuntimeError):  # The latter says that the user has no home.
+        root = Path(os.environ.get(VARIABLE) or Path(cache) / "index").expanduser().absolute()
+        root.mkdir(0o700, parents=True, exist_ok=True)
+        if _is_private(root / name):
+            return root / name
+    spare = Path(tempfile.gettempdir()) / f"access-rater-index-{os.getuid()}"
+    if _is_private(spare) and _is_private(spare / name):
+        return spare / name
+    raise PermissionError(f"{spare} is not this user's to write")
+
+
+def _is_private(folder: Path) -> bool:
+    """Makes it so, if it can."""
+    folder.mkdir(0o700, exist_ok=True)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid():
+        return False
+    if found.st_mode & 0o077:
+        folder.chmod(found.st_mode & 0o700)
+    return os.access(folder, os.R_OK | os.W_OK | os.X_OK)
+
+
+@asynccontextmanager
+async def locked(folder: Path) -> AsyncIterator[None]:
+    """Waits for as long as the holder is seen to be working."""
+    with open(folder / "lock", "r+b", opener=private) as lock:  # noqa: ASYNC230
+        began = moved = time.monotonic()
+        changed, told = None, False
+        while not _take(lock.fileno()):
+            now = time.monotonic()
+            if changed != (changed := folder.stat().st_mtime_ns):  # noqa: ASYNC240
+                moved = now
+            if now - moved > _STUCK_SECONDS:
+                raise TimeoutError("another command holds it, and is not moving")
+            if not told and now - began > _NOTICE_SECONDS:
+                log.warning("waiting for another command to bring the index up to date")
+                told = True
+            await asyncio.sleep(0.05)
+        yield
+
+
+def _take(descriptor: int) -> bool:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True

@@ -1,0 +1,124 @@
+"""Where a rated, skipped or suspended record is filed, and by which terms it is found."""
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import Any
+
+import msgspec
+from msgspec import Raw, Struct
+
+from access_rater.history.index.origins import Place
+from rating.calendar import period_of
+from rating.identity import MONTH_BYTES
+from rating.inputs import Origin, Readable, Received
+from rating.outcomes import Suspended
+from topics.formats.decoding import read
+
+UNDATED = "undated"
+CONFLICTS, RETRIED = "!conflict", "!retried"  # terms of suspended records
+_DAYS = re.compile(rb'at": ?"([0-9]{4}-[0-9]{2}-[0-9]{2})')
+_NO_EVENT = Raw(b"{}")
+
+
+class Filed(Struct, gc=False):
+    """A shelf is named by its labels, which are mostly months, with spaces between."""
+
+    shelf: str
+    terms: list[str] = []
+    origin: Place | None = None
+    config: str | None = None
+    withdrawn: bool = False  # its key no longer belongs on the shelf
+
+
+class _Outcome(Struct, gc=False):
+    origin: Origin
+    id: str | None = None
+    key: str | None = None
+    period: str | None = None
+    day: str | None = None
+    config: str | None = None
+    event: Raw = _NO_EVENT
+
+
+class Numbers(Struct, gc=False):
+    calling_number: str | None = None
+    called_number: str | None = None
+    charge_number: str | None = None
+
+
+_decode = msgspec.json.Decoder(_Outcome).decode
+_decode_suspended = msgspec.json.Decoder(Suspended).decode
+numbers_in = msgspec.json.Decoder(Numbers).decode
+
+
+def id_term(event_id: str) -> str:
+    return f"i{event_id.lower()}"
+
+
+def key_term(key: str) -> str:
+    return f"k{key}"
+
+
+def number_term(number: str, day: date | str) -> str:
+    """The billing day of a rated record. Any other has only its times, so each one's UTC day."""
+    return f"n{day}{number}"
+
+
+def origin_term(place: Place) -> str:
+    return f"o{place[0]} {place[1]} {place[2]}"
+
+
+def place_of(origin: Origin) -> Place:
+    return origin.topic or "", origin.partition or 0, origin.offset or 0
+
+
+def file_outcome(record: Any) -> Filed:
+    outcome = _decode(record.value)
+    return _filed(outcome, outcome.event)
+
+
+def file_suspended(record: Any) -> Filed:
+    item, outcome = _decode_suspended(record.value), _decode(record.value)
+    reading = reading_of(item)
+    filed = _filed(outcome, reading.fields if reading else _NO_EVENT)
+    if item.reason == "conflict":
+        filed.terms.append(CONFLICTS)
+    if item.attempt > 1:
+        filed.terms.append(RETRIED)
+    return filed
+
+
+def reading_of(item: Suspended) -> Readable | None:
+    if item.size is not None or item.from_reader:
+        return None
+    reading = read(Received(item.type or "", item.raw_base64, item.origin))
+    return reading if isinstance(reading, Readable) else None
+
+
+def _filed(outcome: _Outcome, event: Any) -> Filed:
+    days, origin, key = frozenset(_DAYS.findall(event)), outcome.origin, outcome.key
+    filed = Filed(_shelf(outcome.period, key and key[:MONTH_BYTES], days), config=outcome.config)
+    terms = filed.terms
+    terms.append(id_term(outcome.id or ""))
+    if key is not None:
+        terms.append(key_term(key))
+    if origin.topic is not None:
+        filed.origin = place_of(origin)
+        terms.append(origin_term(filed.origin))
+    numbers = numbers_in(event)
+    for day in (outcome.day,) if outcome.day else map(bytes.decode, days):
+        for number in (numbers.calling_number, numbers.called_number, numbers.charge_number):
+            if number:
+                terms.append(number_term(number, day))
+    return filed
+
+
+@lru_cache(4096)
+def _shelf(period: str | None, key_month: str | None, days: frozenset[bytes]) -> str:
+    """Every month that any time zone or rule of measuring could put the event in."""
+    months = {month for month in (period, key_month) if month}
+    for text in days:
+        day = min(max(date.fromisoformat(text.decode()), date(1, 1, 2)), date(9999, 12, 30))
+        months |= {period_of(day + timedelta(days=shift)) for shift in (-1, 1)}
+    return " ".join(sorted(months)) or UNDATED

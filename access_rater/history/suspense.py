@@ -1,0 +1,150 @@
+"""Sums up open suspense items, by reason and by cause."""
+
+from collections.abc import AsyncIterable, AsyncIterator, Iterable
+from datetime import datetime, timedelta
+
+from msgspec import Struct
+
+from access_rater.history.study import read_days
+from rating.config import Config
+from rating.inputs import Origin, Reading, Received
+from rating.measuring import Measurement
+from rating.outcomes import Suspended
+from rating.rate_card.remedies import no_rate_remedy
+from rating.review.causes import Cause, Causes, average_prices
+from rating.review.findings import cents, whole_minutes
+from topics.client.cluster import Cluster
+from topics.client.configurations import unpack_config
+from topics.formats.decoding import read
+
+EXAMPLES = 3
+_MEND_OR_RESEND = (
+    "If its [sources] settings are at fault, mend them, then `recycle`, which reads its file "
+    "again. Otherwise send a corrected event, then `recycle --write-off` this one."
+)
+_REMEDIES = {
+    "held": "`recycle --reason held` bills it. Add `--write-off` to drop it instead.",
+    "duration_disagrees": "Mend the zone or the unit in its source, then `recycle`.",
+    "unknown_office": "Add the office to the company file, then `recycle`.",
+    "unknown_customer": "Give the CIC or trunk group to a customer, or mend its source, then "
+    "`recycle`.",
+    "conflict": "`recycle --replace` accepts this copy; `recycle --write-off` keeps the first.",
+    "future_dated": "Check the switch's clock. `recycle` rates it once its day has come.",
+    "too_old": "Its month's duplicates are no longer known, so it can only be written off.",
+    "too_long": "If the call is real, raise the tariff's max_hours, then `recycle`.",
+    "internal_error": "Report it as a bug, and `recycle` with the release that mends it.",
+}
+
+
+class Example(Struct):
+    id: str | None
+    message: str
+    origin: str
+
+
+class CauseTotal(Struct):
+    cause: str
+    count: int
+    minutes: int | None  # of the calls that can be timed
+    estimate: str | None  # dollars, at the average prices of what has been rated
+    example: Example
+
+
+class Reason(Struct):
+    reason: str
+    count: int
+    oldest: datetime
+    age_seconds: int
+    remedy: str
+    examples: list[Example]
+    causes: list[CauseTotal] = []
+
+
+def remedy_for(reason: str, messages: Iterable[str] = ()) -> str:
+    if reason == "no_rate":
+        return no_rate_remedy(messages)
+    return _REMEDIES.get(reason, _MEND_OR_RESEND)
+
+
+async def by_reason(items: AsyncIterable[tuple[int, Suspended]], now: datetime) -> list[Reason]:
+    """The commonest first."""
+    reasons: dict[str, Reason] = {}
+    async for _, item in items:
+        if (group := reasons.get(item.reason)) is None:
+            group = Reason(item.reason, 0, item.suspended_at, 0, remedy_for(item.reason), [])
+            reasons[item.reason] = group
+        group.count += 1
+        group.oldest = min(group.oldest, item.suspended_at)
+        if len(group.examples) < EXAMPLES:
+            group.examples.append(_example(item))
+    for group in reasons.values():
+        group.age_seconds = max(0, (now - group.oldest) // timedelta(seconds=1))
+    return sorted(reasons.values(), key=lambda group: (-group.count, group.reason))
+
+
+async def by_reason_and_cause(
+    cluster: Cluster,
+    items: AsyncIterable[tuple[int, Suspended]],
+    config: Config | None,
+    now: datetime,
+) -> list[Reason]:
+    """With no configuration, calls cannot be timed."""
+    causes = Causes(config.measurement if config else None)
+
+    async def noted() -> AsyncIterator[tuple[int, Suspended]]:
+        async for partition, item in items:
+            causes.add(item, _reading(item))
+            yield partition, item
+
+    reasons = {group.reason: group for group in await by_reason(noted(), now)}
+    prices = average_prices(await read_days(cluster, None))
+    for cause in causes.commonest_first():
+        worth = cause.estimate(*prices)
+        reasons[cause.reason].causes.append(
+            CauseTotal(
+                cause.text,
+                cause.count,
+                whole_minutes(cause.duration_ms) if cause.duration_ms else None,
+                None if worth is None else cents(worth),
+                _example(cause.example),
+            )
+        )
+    for group in reasons.values():
+        group.remedy = remedy_for(group.reason, (cause.example.message for cause in group.causes))
+    return list(reasons.values())
+
+
+async def read_causes(items: AsyncIterable[Suspended], rules: Measurement) -> list[Cause]:
+    causes = Causes(rules)
+    async for item in items:
+        causes.add(item, _reading(item))
+    return causes.commonest_first()
+
+
+def _reading(item: Suspended) -> Reading | None:
+    if item.size is not None or item.from_reader or item.reason == "malformed":
+        return None
+    return read(Received(item.type or "", item.raw_base64, item.origin))
+
+
+def _example(item: Suspended) -> Example:
+    return Example(item.id, item.message, place_of(item.origin))
+
+
+def place_of(origin: Origin) -> str:
+    if origin.file is not None:
+        return origin.file if origin.line is None else f"{origin.file}:{origin.line}"
+    return f"{origin.topic}[{origin.partition}]@{origin.offset}" if origin.topic else ""
+
+
+def age_text(seconds: int) -> str:
+    units = (("d", 86_400), ("h", 3600), ("min", 60))
+    return next((f"{seconds // n} {unit}" for unit, n in units if seconds >= n), f"{seconds} s")
+
+
+async def stored_config(cluster: Cluster) -> Config | None:
+    """The one that was last put into use."""
+    last = None
+    async for record in cluster.records(cluster.topics.configurations):
+        last = record.value
+    return unpack_config(last) if last else None

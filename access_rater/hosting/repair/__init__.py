@@ -1,0 +1,10 @@
+"""Brings a deployment back after a topic was deleted, trimmed or cut short.
+
+Each topic is rebuilt from what bears witness to it. The deployment's record is changed last, so
+workers refuse until all is done, and a repair that is cut off can be run again.
+"""
+
+from access_rater.hosting.repair.plan import Mend
+from access_rater.hosting.repair.repairing import carry_out, plan_repair
+
+__all__ = ["Mend", "carry_out", "plan_repair"]

@@ -1,0 +1,112 @@
+"""Finds, in the workers' folders, state that provably holds a lost changelog's last commit."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from aiokafka import TopicPartition
+
+from access_rater.hosting.repair.derived import total_lines
+from access_rater.hosting.repair.site import Site
+from rating.errors import ConfigError
+from rating.totals import TotalLine
+from streams.data_dir import SET_ASIDE, TABLES
+from streams.rocks import Rocks
+from streams.stages.sheets import SHEET
+from streams.state import State
+from topics.client.status import STATUS, RateStatus
+from topics.deployment.faults import START_OVER
+from topics.deployment.positions import Position, published_to, read_positions
+from topics.formats.messages import Sums, SumsByKind, read_for_total
+from topics.formats.results import decode
+from topics.formats.stored import unpack
+from topics.names import Stage
+
+
+@contextmanager
+def open_state(table: Path, partition: int) -> Iterator[State]:
+    with closing(Rocks(table)) as rocks:
+        yield State(rocks, partition)
+
+
+async def find_tables(site: Site, stage: Stage) -> None:
+    """Refuses unless each partition is whole in the changelog or in a folder."""
+    cluster, lacking = site.cluster, []
+    starts = await cluster.start_offsets(stage.changelog)
+    left = {} if stage.changelog in site.remade else await read_positions(cluster, stage)
+    for partition in range(cluster.partitions):
+        tp = TopicPartition(stage.changelog, partition)
+        whole = partition in left and starts[tp] <= cluster.deployment.trim(tp).start
+        if whole and await _is_last(site, stage, partition, left[partition]):
+            continue
+        for table in _tables(site, stage):
+            with open_state(table, partition) as state:
+                if (
+                    (position := state.position)
+                    and await _is_last(site, stage, partition, position)
+                    and await _agrees(site, stage, partition, state)
+                ):
+                    site.tables[tp] = table
+                    break
+        else:
+            if await _is_last(site, stage, partition, Position("", {})):
+                site.tables[tp] = None
+            else:
+                lacking.append(str(partition))
+    if lacking:
+        raise ConfigError(
+            f"{stage.changelog} cannot be rebuilt, and nothing has been changed: no --data-dir has "
+            f"the latest state of partition {', '.join(lacking)}. Give the --data-dir of every "
+            f"worker, copied from its machine if need be. If they are gone: {START_OVER}"
+        )
+
+
+def _tables(site: Site, stage: Stage) -> list[Path]:
+    folder = site.cluster.topics.prefix.strip(".")
+    return [
+        table
+        for name in (TABLES, SET_ASIDE)
+        for data_dir in site.data_dirs
+        for table in sorted((data_dir / folder).glob(f"process-*/{name}/{stage.name}"))
+    ]
+
+
+async def _is_last(site: Site, stage: Stage, partition: int, position: Position) -> bool:
+    """True only if going on from `position` would repeat no result, and pass over no record."""
+    cluster, topics = site.cluster, site.cluster.topics
+    source = TopicPartition(*stage.sources, partition)
+    at = position.offsets.get(source.topic, 0)
+    if await published_to(cluster, stage, partition) > at:
+        return False
+    if at and (await cluster.positions()).get(source) == at:
+        return True
+    # Kafka has forgotten the group's offsets, so the topics alone must show it.
+    results = {topics.rated, topics.skipped, topics.suspense, topics.totals, source.topic}
+    if results & site.damaged:
+        return False
+    start = (await cluster.start_offsets(source.topic))[source]
+    end = (await cluster.stable_offsets(source.topic))[source]
+    if not start <= at <= end:
+        return False
+    if stage == topics.total:  # statements have no stamp, so a close may have been carried out
+        async for chunk in cluster.read({source: end}, {source: at}):
+            messages = (read_for_total(record.value) for record in chunk.records)
+            if not all(isinstance(message, Sums | SumsByKind) for message in messages):
+                return False
+    return True
+
+
+async def _agrees(site: Site, stage: Stage, partition: int, state: State) -> bool:
+    """The state of another deployment can be at the same offset, but has other figures."""
+    topics = site.cluster.topics
+    if (witness := topics.status if stage == topics.rate else topics.totals) in site.damaged:
+        return True
+    published = await site.table(witness, partition)
+    if stage == topics.rate:
+        counts = [
+            s and unpack(s, RateStatus).counts for s in (state.get(STATUS), published.get(STATUS))
+        ]
+        return counts[0] == counts[1]
+    held = total_lines(value for _, value in state.scan(SHEET))
+    lines = (decode(value, TotalLine) for value in published.values())
+    return {x.name: x.exact_quantity for x in held} == {x.name: x.exact_quantity for x in lines}

@@ -1,0 +1,1 @@
+"""Gets files in: publishes their events, syncs subscribers, and compares two records."""

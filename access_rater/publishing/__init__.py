@@ -1,5 +1,0 @@
-"""Sends input records to Kafka, and sees to it that Kafka keeps those of a watched folder."""
-
-from access_rater.publishing.publisher import Publisher, open_publisher
-
-__all__ = ["Publisher", "open_publisher"]

@@ -1,1 +1,0 @@
-from access_rater.sources.mapped.csv_events import *

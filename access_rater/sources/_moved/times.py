@@ -1,1 +1,0 @@
-from access_rater.sources.text.times import *

@@ -1,1 +1,0 @@
-"""What every command shares: options, tables, progress and logs."""

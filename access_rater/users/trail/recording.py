@@ -1,0 +1,113 @@
+"""Writes an action down before it is done, so that even one that is killed leaves a trace."""
+
+import asyncio
+import logging
+import secrets
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
+
+from aiokafka.errors import KafkaError
+from msgspec.structs import replace
+
+from access_rater.users.trail.actors import Actor
+from rating.errors import OperatingError
+from topics.client.cluster import Cluster, is_denied
+from topics.client.trail import write_deed
+from topics.formats.trail import Deed
+
+log = logging.getLogger(__name__)
+
+_WRITE_SECONDS = 40
+_FAILURE_SECONDS = 5  # Kafka's absence may be why it failed
+_MAX_TEXT_LENGTH = 2000
+
+_Ending = Literal["done", "failed"]
+
+
+@dataclass
+class Outcome:
+    result: str | None = None  # a sentence, which the action gives once it knows
+
+
+@asynccontextmanager
+async def recorded(
+    cluster: Cluster, by: Actor, action: str, details: Mapping[str, object], note: str | None = None
+) -> AsyncIterator[Outcome]:
+    """The block does not run unless its start is on the trail. Empty details are left out."""
+    deed, outcome = _deed(by, action, details, note), Outcome()
+    if not await _begin(cluster, deed):
+        yield outcome
+        return
+    try:
+        yield outcome
+    except BaseException as error:
+        await _end(cluster, deed, "failed", str(error) or "It was cut short.", _FAILURE_SECONDS)
+        raise
+    await _end(cluster, deed, "done", outcome.result, _WRITE_SECONDS)
+
+
+async def record_once(
+    cluster: Cluster,
+    by: Actor,
+    action: str,
+    outcome: _Ending,
+    details: Mapping[str, object] | None = None,
+) -> None:
+    """For what has no length in time, or cannot be written down beforehand."""
+    await _begin(cluster, replace(_deed(by, action, details or {}, None), outcome=outcome))
+
+
+def _deed(by: Actor, action: str, details: Mapping[str, object], note: str | None) -> Deed:
+    return Deed(
+        id=secrets.token_hex(8),
+        at=datetime.now(UTC),
+        who=_text(by.who),
+        via=by.via,
+        where=_text(by.where),
+        action=action,
+        details={name: _text(value) for name, value in details.items() if value},
+        note=note,
+        outcome="started",
+    )
+
+
+async def _begin(cluster: Cluster, deed: Deed) -> bool:
+    """A command whose Kafka user has only the ACLs that it needed before the trail goes on."""
+    topic = cluster.topics.trail
+    problem = f"this Kafka user lacks an ACL to write to {topic} (docs/operating.md, 'ACLs')"
+    try:
+        if cluster.widths.get(topic):
+            await asyncio.wait_for(write_deed(cluster, deed), _WRITE_SECONDS)
+            return True
+    except (KafkaError, TimeoutError) as error:
+        if not is_denied(error):
+            raise OperatingError(
+                f"The {deed.action} stopped, because the audit trail could not be written "
+                f"({error!r}). Try again when Kafka answers."
+            ) from error
+    if deed.via == "console":
+        raise OperatingError(f"Nothing was done, because {problem}.")
+    log.warning("this %s is NOT IN THE AUDIT TRAIL: %s", deed.action, problem)
+    return False
+
+
+async def _end(
+    cluster: Cluster, deed: Deed, outcome: _Ending, result: str | None, seconds: float
+) -> None:
+    ended = replace(deed, at=datetime.now(UTC), outcome=outcome, result=result and _text(result))
+    try:
+        await asyncio.wait_for(write_deed(cluster, ended), seconds)
+    except (KafkaError, TimeoutError, OperatingError) as error:
+        log.warning(
+            "the audit trail has the start of this %s, but not its end: %r", deed.action, error
+        )
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list | tuple):
+        value = ", ".join(map(str, value))
+    text = "yes" if value is True else str(value).encode("utf-8", "backslashreplace").decode()
+    return text if len(text) <= _MAX_TEXT_LENGTH else f"{text[: _MAX_TEXT_LENGTH - 3]}..."

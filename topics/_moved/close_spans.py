@@ -1,1 +1,0 @@
-from topics.client.close_spans import *

@@ -1,2 +1,0 @@
-from topics.client.cluster import *
-from topics.deployment.connecting import *

@@ -1,1 +1,0 @@
-from topics.formats.end_user_events import *

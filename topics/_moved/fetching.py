@@ -1,1 +1,0 @@
-from topics.client.fetching import *

@@ -1,1 +1,0 @@
-from topics.formats.ownership import *

@@ -1,1 +1,0 @@
-from topics.client.record_batches import *

@@ -1,1 +1,0 @@
-from topics.deployment.runs import *

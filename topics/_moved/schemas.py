@@ -1,1 +1,0 @@
-from topics.formats.schemas import *
