@@ -38,7 +38,7 @@ class Books:
         return self
 
     async def accounts(self) -> AsyncIterator[Account]:
-        """Of each customer that has an entry, or has had a statement in any month."""
+        """Yields the account of each customer that has an entry, or has had a statement."""
         cluster = self.cluster
         for tp, end in sorted((await cluster.end_offsets(cluster.topics.statements)).items()):
             if self.only is not None and not self._owned_by(tp.partition, self.only):
@@ -77,7 +77,7 @@ class Books:
 async def balances_forward(
     cluster: Cluster, period: str, customer: str | None = None
 ) -> AsyncIterator[Forward]:
-    """For each statement of a closed month. There are none where accounts were off at its close."""
+    """Yields the balance forward of each statement of a month that was closed with accounts."""
     closes = await read_manifests(cluster)
     if period not in closes or (cutoff := closes[period].accounts) is None:
         return
@@ -89,7 +89,7 @@ async def balances_forward(
 
 
 def since_moved(since: str, closes: Mapping[str, Manifest]) -> str | None:
-    """A warning, if other months' bills count as owed than at the last close."""
+    """Returns a warning if `since` is not what it was at the last close."""
     kept = [cutoff for _, close in sorted(closes.items()) if (cutoff := close.accounts)]
     if not kept or kept[-1].since == since:
         return None

@@ -1,6 +1,5 @@
 """Opens the books under the company's file, and finds the accounts that a clerk names."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Collection
 
@@ -10,14 +9,13 @@ from rating.company import Company
 from rating.config import Config
 from rating.errors import ConfigError
 from rating.events import canonical
+from rating.notices import Notify, warning
 from rating.receivables.account import Account
 from rating.receivables.settings import Receivables
 from rating.receivables.terms import late_elements
 from topics.client.cluster import Cluster
 from topics.client.configurations import fetch_config
 from topics.client.statements import read_manifests
-
-log = logging.getLogger(__name__)
 
 _HOW_TO_START = (
     'Accounts are off. To keep them, add [receivables] with since = "YYYY-MM" to the company '
@@ -32,25 +30,25 @@ def settings_of(config: Config) -> Receivables:
 
 
 async def last_config(cluster: Cluster) -> Config:
-    """That of the last close."""
+    """Returns the configuration of the last close."""
     if not (closes := await read_manifests(cluster)):
         raise ConfigError("No month has been closed, so give the company's file with --config.")
     return await fetch_config(cluster, closes[max(closes)].config)
 
 
 async def open_books(
-    cluster: Cluster, config: Config, names: Collection[str] | None = None
+    cluster: Cluster, config: Config, notify: Notify, names: Collection[str] | None = None
 ) -> Books:
-    """With no entries read yet. `names` narrows them to those customers."""
+    """Returns the books, with no entries read yet. `names` narrows them to those customers."""
     since, closes = settings_of(config).since, await read_manifests(cluster)
     if moved := since_moved(since, closes):
-        log.warning("%s", moved)
+        notify(warning(moved))
     only = None if names is None else {id.lower() for id in _ids(names, config.company).values()}
     return Books(cluster, closes, since, late_elements(config), only)
 
 
 async def find_accounts(books: Books, config: Config, names: Collection[str]) -> dict[str, Account]:
-    """By the name given. One that is nobody's is left out."""
+    """Returns the accounts by the names given. A name that has no account is left out."""
     ids = _ids(names, config.company)
     found = {id: Account(c.id) for id, c in config.company.customers.items()}
     found |= {account.customer.lower(): account async for account in books.accounts()}
@@ -62,7 +60,7 @@ async def find_accounts(books: Books, config: Config, names: Collection[str]) ->
 
 
 def _ids(names: Collection[str], company: Company) -> dict[str, str]:
-    """A carrier can also be named by its name or its billing account."""
+    """Returns each name's customer id. A carrier also goes by its name and billing account."""
     others: defaultdict[str, set[str]] = defaultdict(set)
     for carrier in company.customers.values():
         for alias in filter(None, (carrier.name, carrier.billing_account)):

@@ -13,12 +13,24 @@ from rating.receivables.journal import Transaction
 
 JOURNAL_COLUMNS = ("date", "number", "customer", "account", "debit", "credit", "memo")
 _QUICKBOOKS_COLUMNS = (
-    *("*JournalNo", "*JournalDate", "*AccountName", "*Debits", "*Credits"),
-    *("Description", "Name"),
+    "*JournalNo",
+    "*JournalDate",
+    "*AccountName",
+    "*Debits",
+    "*Credits",
+    "Description",
+    "Name",
 )
 _XERO_COLUMNS = (
-    *("*ContactName", "*InvoiceNumber", "*InvoiceDate", "*DueDate", "*Description"),
-    *("*Quantity", "*UnitAmount", "*AccountCode", "*TaxType"),
+    "*ContactName",
+    "*InvoiceNumber",
+    "*InvoiceDate",
+    "*DueDate",
+    "*Description",
+    "*Quantity",
+    "*UnitAmount",
+    "*AccountCode",
+    "*TaxType",
 )
 _IIF_COLUMNS = ("TRNSTYPE", "DATE", "ACCNT", "NAME", "AMOUNT", "DOCNUM", "MEMO", "DUEDATE")
 
@@ -42,8 +54,13 @@ def write_quickbooks(journal: Iterable[Transaction], config: Config, file: TextI
     """Journal entries for QuickBooks Online."""
     rows = (
         (
-            *(row["number"], _day(row["date"]), row["account"], row["debit"], row["credit"]),
-            *(row["memo"], _name(row["customer"], config)),
+            row["number"],
+            _day(row["date"]),
+            row["account"],
+            row["debit"],
+            row["credit"],
+            row["memo"],
+            _name(row["customer"], config),
         )
         for row in journal_rows(journal, config)
     )
@@ -60,8 +77,15 @@ def write_iif(journal: Iterable[Transaction], config: Config, file: TextIO) -> N
         postings = made.postings[::-1] if kind == "PAYMENT" else made.postings  # the bank leads
         for at, (account, amount, memo) in enumerate(postings):
             cells = (
-                *("SPL" if at else "TRNS", "", kind, _day(made.day), _iif_text(ledger[account])),
-                *(name, str(amount), _iif_text(made.number), _iif_text(memo)),
+                "SPL" if at else "TRNS",
+                "",
+                kind,
+                _day(made.day),
+                _iif_text(ledger[account]),
+                name,
+                str(amount),
+                _iif_text(made.number),
+                _iif_text(memo),
                 _day(made.due_date) if kind == "INVOICE" and not at else "",
             )
             file.write("\t".join(cells) + "\r\n")
@@ -79,8 +103,15 @@ def write_xero(journal: Iterable[Transaction], config: Config, file: TextIO) -> 
         )
     rows = (
         (
-            *(_name(made.customer, config), made.number, _day(made.day), _day(made.due_date)),
-            *(p.memo, 1, -p.amount, settings.xero_codes[p.account], settings.xero_tax_type),
+            _name(made.customer, config),
+            made.number,
+            _day(made.day),
+            _day(made.due_date),
+            p.memo,
+            1,
+            -p.amount,
+            settings.xero_codes[p.account],
+            settings.xero_tax_type,
         )
         for made, p in lines
     )

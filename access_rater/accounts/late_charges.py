@@ -42,7 +42,7 @@ class LateCharges:
     wanted: dict[str, MonthlyCharge] = field(default_factory=dict)  # to stand in their place
 
     def differences(self) -> Iterator[Sheet]:
-        """What carrying it out would add to the totals."""
+        """Yields what carrying it out would add to the totals."""
         for key, charge in self.wanted.items():
             yield sheet_of(charge, sign=1)
             if key in self.standing:
@@ -67,7 +67,7 @@ class LateCharges:
 async def plan_late_charges(
     cluster: Cluster, config: Config, period: str, bill_date: date
 ) -> LateCharges:
-    """An entry that is recorded from now on waits for the next close."""
+    """Plans the close's late charges. An entry recorded from now on waits for the next close."""
     plan, closes, settings = LateCharges(), await read_manifests(cluster), config.receivables
     were_kept = any(close.accounts for close in closes.values())
     if settings is None and not were_kept:
@@ -102,7 +102,7 @@ async def plan_late_charges(
 
 
 async def read_late_charges(cluster: Cluster) -> dict[str, MonthlyCharge]:
-    """By key, as they stand published."""
+    """Returns the late charges that stand published, by key."""
     return {
         key: unpack(packed, MonthlyCharge)
         async for key, packed in read_issued(cluster, "")
@@ -111,7 +111,7 @@ async def read_late_charges(cluster: Cluster) -> dict[str, MonthlyCharge]:
 
 
 def _summary(new: list[MonthlyCharge], books: Books) -> str:
-    """So that a clerk notices payments that have not been entered."""
+    """Gives their sum and the last payment's date, so that a clerk notices unentered payments."""
     paid = [e.date for entries in books.entries.values() for e in entries if e.kind == "payment"]
     last = f"The last payment is dated {max(paid)}." if paid else "No payment has been recorded."
     dollars = sum(cost(charge.entries) for charge in new)

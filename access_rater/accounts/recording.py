@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 from access_rater.accounts.customers import find_accounts, open_books
 from rating.config import Config
+from rating.notices import Notify
 from rating.receivables.batch import enter
 from rating.receivables.entries import Entry
 from rating.receivables.requests import Request, Result, reference_key
@@ -13,17 +14,22 @@ from topics.client.cluster import Cluster
 
 
 async def record(
-    cluster: Cluster, config: Config, requests: Sequence[Request], *, dry_run: bool = False
+    cluster: Cluster,
+    config: Config,
+    requests: Sequence[Request],
+    notify: Notify,
+    *,
+    dry_run: bool = False,
 ) -> list[Result]:
-    """All of them or none. One that has been recorded before is returned, and not repeated."""
+    """Records all of them or none. One that was recorded before is returned, and not repeated."""
     names, now = {request.customer for request in requests}, datetime.now(UTC)
     references = {reference_key(r.reference or "") for r in requests if r.kind == "payment"}
-    books, reader = await open_books(cluster, config, names), EntryReader(cluster)
+    books, reader = await open_books(cluster, config, notify, names), EntryReader(cluster)
     namesakes: dict[int | None, Entry] = {}
     results: list[Result] = []
 
     async def catch_up(*, wait: bool = True) -> bool:
-        """Whether an earlier try has been recorded, although Kafka's answer to it was lost."""
+        """Reads new entries. Returns True if they hold our last try, whose answer was lost."""
         proposed, recorded = {result.entry for result in results if result.is_new}, False
         async for entry in reader.read(wait=wait):
             books.add(entry)

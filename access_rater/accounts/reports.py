@@ -7,6 +7,7 @@ from access_rater.accounts.customers import find_accounts, open_books
 from access_rater.support.rows import Row
 from rating.config import Config
 from rating.errors import ConfigError, OperatingError
+from rating.notices import Notify
 from rating.receivables.account import Account, Bill
 from rating.receivables.batch import unknown_customer
 from rating.receivables.debts import AGES, Position, aged, debt_name, position
@@ -15,14 +16,22 @@ from rating.receivables.journal import Transaction, of_month, transactions
 from topics.client.cluster import Cluster
 
 ACCOUNT_COLUMNS = (
-    *("date", "entry", "kind", "reference", "bill"),
-    *("amount", "balance", "unpaid", "disputed", "note"),
+    "date",
+    "entry",
+    "kind",
+    "reference",
+    "bill",
+    "amount",
+    "balance",
+    "unpaid",
+    "disputed",
+    "note",
 )
 AGING_COLUMNS = ("customer", *AGES, "credit", "balance", "disputed")
 
 
-async def read_account(cluster: Cluster, config: Config, customer: str) -> Account:
-    books = await (await open_books(cluster, config, [customer])).read_entries()
+async def read_account(cluster: Cluster, config: Config, customer: str, notify: Notify) -> Account:
+    books = await (await open_books(cluster, config, notify, [customer])).read_entries()
     if not (found := await find_accounts(books, config, [customer])):
         raise ConfigError(unknown_customer(customer))
     return found[customer]
@@ -39,9 +48,9 @@ def account_rows(account: Account) -> list[Row]:
     ]
 
 
-async def aging_rows(cluster: Cluster, config: Config, day: date) -> list[Row]:
-    """Of each customer that owes something at the end of that day, or is owed."""
-    books = await (await open_books(cluster, config)).read_entries()
+async def aging_rows(cluster: Cluster, config: Config, day: date, notify: Notify) -> list[Row]:
+    """Returns a row for each customer that owes something at the end of that day, or is owed."""
+    books = await (await open_books(cluster, config, notify)).read_entries()
     rows: list[Row] = [
         {"customer": account.customer, **figures}
         async for account in books.accounts()
@@ -55,9 +64,11 @@ def column_sums(rows: list[Row], columns: tuple[str, ...]) -> dict[str, Decimal]
     return {name: sum((row[name] or ZERO for row in rows), ZERO) for name in columns}
 
 
-async def read_journal(cluster: Cluster, config: Config, period: str | None) -> list[Transaction]:
-    """Oldest first: what one month's close added, or with no `period` everything so far."""
-    books = await (await open_books(cluster, config)).read_entries()
+async def read_journal(
+    cluster: Cluster, config: Config, period: str | None, notify: Notify
+) -> list[Transaction]:
+    """Returns what one month's close added, or with no `period` all so far, oldest first."""
+    books = await (await open_books(cluster, config, notify)).read_entries()
     if period is not None and period < books.since:
         raise ConfigError(f"{period} is before [receivables] since, which is {books.since}.")
     if period is not None and period not in books.closes:

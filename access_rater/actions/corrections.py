@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.corrections.rerating import Scope, rerate_by_customer
 from access_rater.corrections.voiding import void_events
 from access_rater.history.selection import Selection
@@ -20,10 +20,12 @@ class Corrected:
     summary: str
 
 
-async def rerate(act: Act, scope: Scope) -> Corrected:
+async def rerate(context: Context, scope: Scope) -> Corrected:
     details = {"period": scope.period, "customer": scope.customer, "office": scope.office}
-    async with act.turn("rerate", details) as (run, outcome):
-        rows, difference = await rerate_by_customer(act.cluster, act.config, scope, run, act.note)
+    async with context.recorded_run("rerate", details) as (run, outcome):
+        rows, difference = await rerate_by_customer(
+            context.cluster, context.config, scope, run, context.notify, context.note
+        )
         events, suspended = difference.events.total(), difference.suspended
         outcome.result = f"{counted(events, 'event')} {'changed' if run else 'would change'}"
         if suspended:
@@ -39,10 +41,10 @@ def check_voiding(selection: Selection, note: str | None, *, dry_run: bool) -> N
         raise ConfigError("Give a --note that says why. It is kept with each reversal.")
 
 
-async def void(act: Act, selection: Selection) -> Corrected:
-    check_voiding(selection, act.note, dry_run=act.dry_run)
-    async with act.turn("void", conditions(selection)) as (run, outcome):
-        effect = await void_events(act.cluster, act.config, selection, run)
+async def void(context: Context, selection: Selection) -> Corrected:
+    check_voiding(selection, context.note, dry_run=context.dry_run)
+    async with context.recorded_run("void", conditions(selection)) as (run, outcome):
+        effect = await void_events(context.cluster, context.config, selection, run, context.notify)
         charges = (+effect.charges).total()
         said = counted(charges, "charge was", "charges were")
         outcome.result = f"{said if run else counted(charges, 'charge') + ' would be'} reversed"
@@ -52,5 +54,5 @@ async def void(act: Act, selection: Selection) -> Corrected:
 
 
 def conditions(selection: Selection) -> dict[str, object]:
-    """For the trail."""
+    """Returns the selection as the trail keeps it."""
     return {name: getattr(selection, name) for name in _CONDITIONS}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from access_rater.accounts.late_charges import plan_late_charges
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.charges.gaps import Gaps
 from access_rater.closing.drafts import draft_rows, summed
 from access_rater.closing.month import (
@@ -17,7 +17,8 @@ from access_rater.closing.month import (
 )
 from access_rater.closing.review.month import review_month
 from access_rater.support.rows import Row
-from rating.review.findings import Finding, dollars
+from rating.notices import Notice
+from rating.review.findings import OpenFinding, dollars
 from rating.statements import Manifest
 from rating.wording import counted
 from topics.deployment.runs import settle
@@ -32,66 +33,81 @@ class Draft:
 
     @property
     def in_brief(self) -> list[Row]:
-        """The subscribers share a row."""
+        """The carriers' rows, and one for all the subscribers."""
         name = counted(len(self.subscribers), "subscriber")
         return self.carriers + ([summed(name, self.subscribers)] if self.subscribers else [])
 
 
-async def review(act: Act, period: str) -> list[Finding]:
-    await settle(act.cluster)
-    return await review_month(act.cluster, act.config, period, act.today)
+async def review(context: Context, period: str) -> list[OpenFinding]:
+    """Waits for the workers, and returns the month's findings."""
+    await settle(context.cluster)
+    return await review_month(context.cluster, context.config, period, context.today)
 
 
 async def review_for_close(
-    act: Act, period: str, bill_date: date | None
-) -> tuple[list[Finding], list[str]]:
-    """With what is to be said of late charges. A month that is closed has neither."""
-    cluster, config = act.cluster, act.config
+    context: Context, period: str, bill_date: date | None
+) -> list[OpenFinding]:
+    """Reviews a month, and gives notice of its late charges. A closed month has no findings."""
+    cluster, config = context.cluster, context.config
     if await earlier_close(cluster, period):
-        return [], []
-    dated = await _bill_date(act, period, bill_date)
+        return []
+    dated = await _bill_date(context, period, bill_date)
     await settle(cluster)
-    notices = list((await plan_late_charges(cluster, config, period, dated)).notices)
-    return await review_month(cluster, config, period, act.today, bill_date), notices
+    for text in (await plan_late_charges(cluster, config, period, dated)).notices:
+        context.notify(Notice(text))
+    return await review_month(cluster, config, period, context.today, bill_date)
 
 
-async def draft_close(act: Act, period: str, bill_date: date | None, gaps: Gaps) -> Draft | None:
-    """None if the month is closed already."""
-    dated = await _bill_date(act, period, bill_date)
-    if await earlier_close(act.cluster, period):
+async def draft_close(
+    context: Context, period: str, bill_date: date | None, gaps: Gaps
+) -> Draft | None:
+    """Returns what the close would bill, or None if the month is closed already."""
+    dated = await _bill_date(context, period, bill_date)
+    if await earlier_close(context.cluster, period):
         return None
-    carriers, subscribers = await draft_rows(act.cluster, act.config, period, dated, gaps)
-    idle = {c.id for c in act.config.company.customers.values()} - {r["customer"] for r in carriers}
+    carriers, subscribers = await draft_rows(
+        context.cluster, context.config, period, dated, context.notify, gaps
+    )
+    idle = {c.id for c in context.config.company.customers.values()} - {
+        r["customer"] for r in carriers
+    }
     return Draft(dated, carriers, subscribers, len(carriers) + len(subscribers) + len(idle))
 
 
 async def close(
-    act: Act,
+    context: Context,
     period: str,
     bill_date: date | None,
     gaps: Gaps,
     *,
     accept_unbilled: bool,
-    findings: Sequence[Finding],
+    findings: Sequence[OpenFinding],
 ) -> tuple[Manifest, bool]:
-    """Also says whether it was this that closed the month. `findings` are those accepted."""
-    check_ended(period, act.today)
+    """Closes the month, keeping the accepted `findings` with it.
+
+    Returns its manifest, and False if it was closed already.
+    """
+    check_ended(period, context.today)
     details = {
         "period": period,
         "bill_date": bill_date,
         "accept_unbilled": accept_unbilled,
         "accepted_findings": list(dict.fromkeys(finding.check for finding in findings)),
     }
-    async with act.turn("close", details) as (run, outcome):
+    async with context.recorded_run("close", details) as (run, outcome):
         assert run is not None, "its dry run is `draft_close`"
-        if manifest := await earlier_close(act.cluster, period):
+        if manifest := await earlier_close(context.cluster, period):
             outcome.result = already_closed(period)
             return manifest, False
         manifest = await close_month(
-            *(run, period, act.today, gaps),
+            run,
+            period,
+            context.today,
+            context.notify,
+            gaps,
             accept_gaps=accept_unbilled,
             bill_date=bill_date,
-            findings=findings,
+            findings=[finding.stored() for finding in findings],
         )
         outcome.result = what_is_billed(manifest.statements, manifest.total)
     return manifest, True
@@ -105,5 +121,5 @@ def what_is_billed(statements: int, total: str) -> str:
     return f"{counted(statements, 'statement')} for {dollars(total)}"
 
 
-async def _bill_date(act: Act, period: str, given: date | None) -> date:
-    return bill_date_of(period, given, act.today, await last_close(act.cluster, period))
+async def _bill_date(context: Context, period: str, given: date | None) -> date:
+    return bill_date_of(period, given, context.today, await last_close(context.cluster, period))

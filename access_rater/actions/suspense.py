@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.actions.corrections import conditions
 from access_rater.corrections.recycling import replacements, selected_items, write_offs
 from access_rater.corrections.rereading import rereadings
@@ -13,6 +13,7 @@ from access_rater.history.selection import Selection
 from access_rater.intake.mending.recycling import recycle as retry
 from access_rater.intake.publishing import open_publisher
 from rating.errors import ConfigError
+from rating.notices import Notice
 from rating.rater import Rater
 from rating.wording import counted
 from topics.client.status import outcome_counts, read_statuses
@@ -31,7 +32,6 @@ DONE: dict[Way, str] = {
 class Recycled:
     count: int
     summary: str
-    notices: list[str]
     outcomes: Counter[str]  # of all inputs, afterwards
 
 
@@ -41,17 +41,26 @@ def check_write_off(selection: Selection, reasons: Collection[str]) -> None:
 
 
 async def recycle(
-    act: Act, way: Way, selection: Selection, reasons: Collection[str], cause: str | None = None
+    context: Context,
+    way: Way,
+    selection: Selection,
+    reasons: Collection[str],
+    cause: str | None = None,
 ) -> Recycled:
-    """It has no dry run. `cause` is for the trail, where the selection was made by one."""
+    """Deals with the selected items in one way. It has no dry run.
+
+    `cause` goes on the trail, if that is what the items were selected by.
+    """
     action = "recycle" if way == "retry" else f"recycle --{way}"
     details = {"reasons": list(reasons), "cause": cause, **conditions(selection)}
-    async with act.turn(action, details) as (run, outcome):
+    async with context.recorded_run(action, details) as (run, outcome):
         assert run is not None
-        count, notices = await _give_orders(run, way, selection, reasons)
+        count, remarks = await _give_orders(run, way, selection, reasons)
         outcome.result = f"{counted(count, 'item')} {DONE[way]}"
-    outcomes = outcome_counts(await read_statuses(act.cluster))
-    return Recycled(count, outcome.result, notices, outcomes)
+    for remark in remarks:
+        context.notify(Notice(remark))
+    outcomes = outcome_counts(await read_statuses(context.cluster))
+    return Recycled(count, outcome.result, outcomes)
 
 
 async def _give_orders(

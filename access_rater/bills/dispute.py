@@ -23,9 +23,24 @@ from topics.client.bills import stored_configs
 from topics.client.cluster import Cluster
 
 DISPUTE_COLUMNS = (
-    *("date", "time", "time_zone", "office", "cic", "trunk_group", "calling_number"),
-    *("called_number", "seconds", "rate_element", "jurisdiction", "placed_by", "piu", "pvu"),
-    *("billed_seconds", "billed_queries", "rate", "entry"),
+    "date",
+    "time",
+    "time_zone",
+    "office",
+    "cic",
+    "trunk_group",
+    "calling_number",
+    "called_number",
+    "seconds",
+    "rate_element",
+    "jurisdiction",
+    "placed_by",
+    "piu",
+    "pvu",
+    "billed_seconds",
+    "billed_queries",
+    "rate",
+    "entry",
 )
 _PLACED_BY = {"call-detail": "call detail", "factor": "PIU"}
 _Name = tuple[str, str, str | None, LineName]

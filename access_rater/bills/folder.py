@@ -29,9 +29,23 @@ from topics.client.cluster import Cluster
 
 REGISTER = "register.csv"
 _COLUMNS = (
-    *("number", "customer", "name", "kind", "account_number", "period", "bill_date", "due_date"),
-    *("total", "taxes", "new_charges", "previous_balance", "payments", "adjustments"),
-    *("amount_due", "address", "file"),
+    "number",
+    "customer",
+    "name",
+    "kind",
+    "account_number",
+    "period",
+    "bill_date",
+    "due_date",
+    "total",
+    "taxes",
+    "new_charges",
+    "previous_balance",
+    "payments",
+    "adjustments",
+    "amount_due",
+    "address",
+    "file",
 )
 _UNSAFE = re.compile(r"[^\w .&+,()#@=-]")
 _MAX_NAME_BYTES = 200

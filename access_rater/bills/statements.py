@@ -13,9 +13,24 @@ SECTIONS = {
     "correction": "Corrections to earlier statements",
 }
 _CSV_COLUMNS = (
-    *("number", "bill_date", "due_date", "customer", "period", "office", "element"),
-    *("jurisdiction", "rate", "quantity", "amount", "kind", "earlier_quantity", "earlier_amount"),
-    *("state", "quantity_unit", "late_quantity", "late_amount"),
+    "number",
+    "bill_date",
+    "due_date",
+    "customer",
+    "period",
+    "office",
+    "element",
+    "jurisdiction",
+    "rate",
+    "quantity",
+    "amount",
+    "kind",
+    "earlier_quantity",
+    "earlier_amount",
+    "state",
+    "quantity_unit",
+    "late_quantity",
+    "late_amount",
 )
 
 

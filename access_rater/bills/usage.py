@@ -175,9 +175,16 @@ def _item(closed: Closed, usage: _Usage) -> Row:
     return Row(
         "item",
         (
-            *(name, section, f"{count:,}" if usage.traffic else "", figure(line.quantity)),
-            *(_factors(usage.traffic, 0), _factors(usage.traffic, 1), miles, percent),
-            *(line.rate or "not priced", "" if line.amount is None else money(line.amount)),
+            name,
+            section,
+            f"{count:,}" if usage.traffic else "",
+            figure(line.quantity),
+            _factors(usage.traffic, 0),
+            _factors(usage.traffic, 1),
+            miles,
+            percent,
+            line.rate or "not priced",
+            "" if line.amount is None else money(line.amount),
         ),
     )
 

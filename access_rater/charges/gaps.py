@@ -4,10 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import BinaryIO
 
-import click
-
-from access_rater.support.text import printable
 from rating.end_user.charges import Caution, Gap
+from rating.notices import Notice, Notify
 from rating.wording import counted
 from topics.formats.results import encode
 
@@ -56,12 +54,12 @@ class Gaps(Causes):
             self.file.write(encode(gap) + b"\n")
         return super().add(gap)
 
-    def report(self) -> None:
+    def report(self, notify: Notify) -> None:
+        """Gives a notice of the gaps, and one of the cautions, if there are any."""
         for causes, heading in (
             (self, "Left out of the monthly charges"),
             (self.cautions, "Check the monthly charges"),
         ):
             if causes.count:
-                click.echo(f"{heading}, in {counted(causes.count, 'place')}:", err=True)
-            for line in causes.described():
-                click.echo(f"  {printable(line)}", err=True)
+                text = f"{heading}, in {counted(causes.count, 'place')}:"
+                notify(Notice(text, tuple(causes.described())))

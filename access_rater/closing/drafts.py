@@ -9,6 +9,7 @@ from access_rater.closing.month import draft_statements
 from access_rater.support.rows import Row
 from rating.config import Config
 from rating.money import plain
+from rating.notices import Notify
 from rating.statements import total_of
 from topics.client.cluster import Cluster
 
@@ -17,12 +18,12 @@ COLUMNS = ("customer", "lines", *_AMOUNTS)
 
 
 async def draft_rows(
-    cluster: Cluster, config: Config, period: str, bill_date: date, gaps: Gaps
+    cluster: Cluster, config: Config, period: str, bill_date: date, notify: Notify, gaps: Gaps
 ) -> tuple[list[Row], list[Row]]:
-    """The carriers', and the subscribers'."""
+    """Returns the carriers' rows, and the subscribers'."""
     carriers: list[Row] = []
     subscribers: list[Row] = []
-    async for draft in draft_statements(cluster, config, period, bill_date, gaps):
+    async for draft in draft_statements(cluster, config, period, bill_date, notify, gaps):
         is_carrier = draft.customer.lower() in config.company.customers or any(
             line.unit in ("ms", "query") for line in draft.lines
         )

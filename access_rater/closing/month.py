@@ -5,8 +5,6 @@ from collections.abc import AsyncIterator, Sequence
 from datetime import date, timedelta
 from itertools import groupby
 
-import click
-
 from access_rater.accounts.late_charges import plan_late_charges
 from access_rater.charges.charging import Charging
 from access_rater.charges.gaps import Gaps
@@ -14,7 +12,9 @@ from access_rater.closing.sheets import packed_sheets
 from access_rater.closing.subscribers import send_subscribers
 from rating.calendar import days_of
 from rating.config import Config
+from rating.cures import Cure
 from rating.errors import ConfigError, OperatingError
+from rating.notices import Notice, Notify
 from rating.review.findings import Finding
 from rating.statements import Closing, Manifest, Statement, bill, statement
 from rating.totals import Sheet, add
@@ -36,7 +36,7 @@ def check_ended(period: str, today: date) -> None:
 
 
 def bill_date_of(period: str, given: date | None, today: date, last: Manifest | None) -> date:
-    """`last` is the manifest of the last month that was closed."""
+    """Returns the date of the bills. `last` is the manifest of the last close."""
     if given is None:
         return max(today, last.bill_date) if last else today
     if given < (end := days_of(period).until):
@@ -62,7 +62,7 @@ async def last_close(cluster: Cluster, before: str) -> Manifest | None:
 
 
 async def earlier_close(cluster: Cluster, period: str) -> Manifest | None:
-    """The month's manifest, if it is the last one closed. Months close in order."""
+    """Returns the month's manifest if it is closed. Refuses a month before the last close."""
     manifests = await read_manifests(cluster)
     if (last := max(manifests, default="")) > period:
         raise ConfigError(
@@ -76,19 +76,21 @@ async def close_month(
     run: Run,
     period: str,
     today: date,
+    notify: Notify,
     gaps: Gaps | None = None,
     *,
     accept_gaps: bool = False,
     bill_date: date | None = None,
     findings: Sequence[Finding] = (),
 ) -> Manifest:
-    """Once the last orders are in Kafka, the workers finish whether or not this goes on.
+    """Charges the month, has the workers write its statements, and returns its manifest.
 
+    Once the last orders are in Kafka, the workers finish whether or not this goes on.
     `findings` are those of the review that were accepted. They are kept on the manifest.
     """
     cluster, topics = run.cluster, run.cluster.topics
     bill_date = bill_date_of(period, bill_date, today, await last_close(cluster, period))
-    charging = await _plan_charges(cluster, run.config, period, gaps)
+    charging = await _plan_charges(cluster, run.config, period, notify, gaps)
     if charging.unaccepted and not accept_gaps:
         raise OperatingError(
             f"{period} was not closed, and nothing has changed. Mend what is named above "
@@ -98,7 +100,7 @@ async def close_month(
     await charging.carry_out(run)
     late = await plan_late_charges(cluster, run.config, period, bill_date)
     await late.carry_out(run)
-    await send_subscribers(run, period)
+    await send_subscribers(run, period, notify)
     outcomes = dict(outcome_counts(await read_statuses(cluster)))
     closing = Closing(period, bill_date, run.config.hash, run.id, accounts=late.cutoff)
     orders: list[tuple[str, int, Message]] = []
@@ -112,12 +114,17 @@ async def close_month(
 
 
 async def draft_statements(
-    cluster: Cluster, config: Config, period: str, bill_date: date, gaps: Gaps | None = None
+    cluster: Cluster,
+    config: Config,
+    period: str,
+    bill_date: date,
+    notify: Notify,
+    gaps: Gaps | None = None,
 ) -> AsyncIterator[Statement]:
-    """What a close would issue."""
+    """Yields the statements that a close would issue."""
     closing = Closing(period, bill_date, config.hash, "dry-run")
     uncharged: defaultdict[int, list[bytes]] = defaultdict(list)
-    async for sheet in (await _plan_charges(cluster, config, period, gaps)).differences():
+    async for sheet in (await _plan_charges(cluster, config, period, notify, gaps)).differences():
         uncharged[customer_partition(sheet.customer, cluster.partitions)].append(pack(sheet))
     for sheet in (await plan_late_charges(cluster, config, period, bill_date)).differences():
         uncharged[customer_partition(sheet.customer, cluster.partitions)].append(pack(sheet))
@@ -141,17 +148,18 @@ def _add_to(sheets: dict[bytes, bytes], more: Sheet) -> None:
 
 
 async def _plan_charges(
-    cluster: Cluster, config: Config, period: str, gaps: Gaps | None
+    cluster: Cluster, config: Config, period: str, notify: Notify, gaps: Gaps | None
 ) -> Charging:
-    """Also says what the charges leave out."""
+    """Plans the monthly charges, and gives notice of what they leave out."""
     gaps = gaps or Gaps()
     charging = Charging(cluster, config, gaps)
     await charging.plan_close(period)
-    gaps.report()
+    gaps.report(notify)
     for month, count in charging.still_short.items():
-        click.echo(
-            f"{month} still has {count:,} left out of its monthly charges. "
-            f"`rerate --period {month}` names them, and bills those that are mended.",
-            err=True,
+        notice = Notice(
+            f"{month} still has {count:,} left out of its monthly charges.",
+            cure=Cure("rerate", period=month),
+            cure_effect="names them, and bills those that are mended.",
         )
+        notify(notice)
     return charging

@@ -1,7 +1,6 @@
 """Tells the workers who each subscriber is, just before a close."""
 
 import asyncio
-import logging
 from collections import defaultdict
 from datetime import UTC, datetime
 from itertools import islice
@@ -10,19 +9,18 @@ from access_rater.history.line_tables import read_history
 from rating.bills.particulars import Subscriber
 from rating.bills.subscribers import subscriber_of
 from rating.end_user.days import Month
+from rating.notices import Notify, warning
 from rating.wording import counted
 from topics.deployment.runs import Run
 from topics.formats.messages import Sums
 from topics.formats.ownership import customer_partition
 from topics.formats.stored import pack
 
-log = logging.getLogger(__name__)
-
 _PER_COMMIT = 5000
 _BYTES_PER_ORDER = 300_000
 
 
-async def send_subscribers(run: Run, period: str) -> None:
+async def send_subscribers(run: Run, period: str, notify: Notify) -> None:
     history, _ = await read_history(run.cluster, {})
     month, now = Month(period, run.config.company.timezone), datetime.now(UTC)
     subscribers = (subscriber_of(events, month, now) for events in history.lines.values())
@@ -37,11 +35,8 @@ async def send_subscribers(run: Run, period: str) -> None:
             and any(tax.is_paid_by(found.account, carrier=False) for tax in by_state)
         )
     if stateless:
-        log.warning(
-            "No state's tax is charged to %s, such as %a, whose lines give no `state`",
-            counted(len(stateless), "subscriber"),
-            min(stateless),
-        )
+        whom = f"{counted(len(stateless), 'subscriber')}, such as {min(stateless)!a}"
+        notify(warning(f"No state's tax is charged to {whom}, whose lines give no `state`"))
 
 
 def _orders(run: Run, subscribers: list[Subscriber]) -> list[tuple[str, int, Sums]]:

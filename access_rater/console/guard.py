@@ -51,7 +51,10 @@ async def _nobody(_: Credentials) -> Session:
 def guard(
     settings: WebSettings, identify: Callable[[Credentials], Awaitable[Session]] = _nobody
 ) -> Middleware:
-    """The API checks a user's login or token itself. For other paths, `identify` does."""
+    """Returns the middleware that checks a request's host, its site and its right to look.
+
+    The API checks a user's login or token itself. For other paths, `identify` does.
+    """
     allowed_hosts = set(map(str.lower, settings.allowed_hosts))
     names = {"localhost", settings.host.lower(), *allowed_hosts}
 
@@ -93,7 +96,10 @@ def guard(
 
 
 def credentials_of(request: web.Request, settings: WebSettings) -> Credentials:
-    """A user's token is never taken as a password, which a browser would send again by itself."""
+    """Returns what the request offers as proof of who sent it.
+
+    A user's token is never taken as a password, which a browser would send again by itself.
+    """
     headers, address = request.headers, request.remote or ""
     may_look = settings.token is None or _is_token(_offered_token(request), settings.token)
     scheme, _, token = as_text(headers.get("Authorization", "")).partition(" ")
@@ -128,7 +134,7 @@ def refusal(status: int, message: str) -> web.Response:
 
 
 def _is_ours(header: str, names: set[str]) -> bool:
-    """Another site can point its own name at this machine, but never a bare address."""
+    """Accepts a known name, or a bare address, which no other site can point at this machine."""
     if not (host := _HOST.fullmatch(header.lower())):
         return False
     try:

@@ -1,4 +1,4 @@
-"""The console's routes: its own files, and the API that they call."""
+"""Serves the console's own files, and passes the API's requests on to the console's process."""
 
 from collections.abc import Iterator
 from importlib import resources

@@ -1,4 +1,4 @@
-"""What the supervisor tells one worker process."""
+"""What one worker process, its console and the console's jobs are started with."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -11,9 +11,10 @@ from urllib.parse import quote
 from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
+from access_rater.console.errors import Refusal
 from access_rater.console.guard import refusal
-from access_rater.console.jobs.store import CUT_SHORT, Folder
-from access_rater.console.uploads import NotTaken, Upload, Uploads
+from access_rater.console.jobs.store import CUT_SHORT, JobFolder
+from access_rater.console.uploads import Upload, Uploads
 from topics.formats.results import encode
 
 _CHUNK_BYTES = 2**18
@@ -28,7 +29,7 @@ async def take_upload(request: web.Request, uploads: Uploads, allowed: Upload) -
     declared = request.content_length or 0
     try:
         upload = await uploads.receive(allowed.name, allowed.user, declared, _chunks(request))
-    except NotTaken as error:
+    except Refusal as error:
         return refusal(error.status, str(error))
     except (TimeoutError, ConnectionError, HttpProcessingError, web.RequestPayloadError):
         return refusal(400, "The file did not arrive whole. Upload it again.")
@@ -37,8 +38,8 @@ async def take_upload(request: web.Request, uploads: Uploads, allowed: Upload) -
     return web.json_response(body=encode(upload))
 
 
-async def answer_of(folder: Folder) -> web.StreamResponse:
-    """Waits for a job."""
+async def answer_of(folder: JobFolder) -> web.StreamResponse:
+    """Waits for a job, and answers with its result."""
     while (record := folder.read()) and record.job.state == "running":  # noqa: ASYNC110
         await asyncio.sleep(_POLL_SECONDS)
     if record is None:

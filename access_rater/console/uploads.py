@@ -13,6 +13,7 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
+from access_rater.console.errors import Refusal
 from rating.errors import ConfigError
 
 MAX_UPLOAD_BYTES = 250_000_000
@@ -31,12 +32,6 @@ class Upload(Struct):
     at: datetime
 
 
-class NotTaken(Exception):
-    def __init__(self, status: int, message: str) -> None:
-        super().__init__(message)
-        self.status = status
-
-
 class Uploads:
     def __init__(self, data_dir: Path) -> None:
         self._root = data_dir.absolute() / "uploads"
@@ -44,7 +39,7 @@ class Uploads:
     async def receive(
         self, name: str, user: str, declared_bytes: int, chunks: AsyncIterable[bytes]
     ) -> Upload:
-        """An upload is known only once it is whole."""
+        """Keeps the chunks as a file. It is listed only once it is whole."""
         upload = Upload(secrets.token_hex(8), safe_name(name), 0, user, datetime.now(UTC))
         folder = self._root / upload.id
         self._root.mkdir(0o700, parents=True, exist_ok=True)
@@ -57,7 +52,7 @@ class Uploads:
                     self._check_size(upload.bytes, len(chunk))
                     await asyncio.to_thread(file.write, chunk)
             if not upload.bytes:
-                raise NotTaken(400, f"{upload.name} is empty.")
+                raise Refusal(400, f"{upload.name} is empty.")
             (folder / ".upload").write_bytes(msgspec.json.encode(upload))
             (folder / ".upload").replace(folder.with_suffix(".json"))
         except BaseException:
@@ -76,7 +71,7 @@ class Uploads:
             raise ConfigError("This worker does not have that file. Upload it again.") from None
 
     def by_name(self, text: str) -> str:
-        """The text, with each upload called by its name alone."""
+        """Returns the text with each upload called by its name alone."""
         return re.sub(f"{re.escape(os.fspath(self._root))}/{ID_PATTERN}/", "", text)
 
     def clear_old(self) -> None:
@@ -88,17 +83,17 @@ class Uploads:
 
     def _check_size(self, whole_bytes: int, more_bytes: int) -> None:
         if whole_bytes > MAX_UPLOAD_BYTES:
-            raise NotTaken(
+            raise Refusal(
                 413,
                 f"A file may have {MAX_UPLOAD_BYTES // 10**6} MB. Compress it with gzip, split "
                 "it, or send it with `access-rater publish`.",
             )
         if shutil.disk_usage(self._root).free < more_bytes + _SPARE_BYTES:
-            raise NotTaken(507, "The worker's disk is nearly full. Free some space there first.")
+            raise Refusal(507, "The worker's disk is nearly full. Free some space there first.")
 
 
 def safe_name(name: str) -> str:
-    """The last part of what was sent, with no character that a file system or a shell minds."""
+    """Returns the name's last part, with no character that is special to a disk or a shell."""
     last = _UNSAFE.sub("_", re.split(r"[/\\]", name)[-1])
     return last.encode()[-_MAX_NAME_BYTES:].decode(errors="ignore").strip(" .-") or "upload"
 

@@ -6,7 +6,7 @@ from datetime import tzinfo
 from access_rater.history.index import Wanted
 from access_rater.history.index.items import find_open_items
 from access_rater.history.index.outcomes import CONFLICTS, id_term, key_term
-from access_rater.history.outcomes import Entry, history, holds_identity
+from access_rater.history.outcomes import StoredOutcome, history, holds_identity
 from access_rater.history.selection import Selection
 from rating.corrections import REPLACED
 from rating.inputs import Problem, Received
@@ -62,9 +62,11 @@ async def replacements(cluster: Cluster, items: Items) -> Orders:
         yield partition, Replace(_again(item), item.reason, holder)
 
 
-async def latest_holders(cluster: Cluster, keys: Collection[str | None]) -> dict[str | None, Entry]:
+async def latest_holders(
+    cluster: Cluster, keys: Collection[str | None]
+) -> dict[str | None, StoredOutcome]:
     """The record of the highest revision that has held each identity."""
-    holders: dict[str | None, Entry] = {}
+    holders: dict[str | None, StoredOutcome] = {}
     if not keys:
         return holders
     wanted = Wanted(terms=[key_term(key) for key in keys if key])

@@ -9,13 +9,14 @@ from access_rater.charges.gaps import Gaps
 from access_rater.corrections.difference import Difference
 from access_rater.history.index import Wanted
 from access_rater.history.index.ledgers import totals_of
-from access_rater.history.outcomes import Entry, check_not_expired, history
+from access_rater.history.outcomes import StoredOutcome, check_not_expired, history
 from rating.calendar import days_of, period_of
 from rating.config import Config
 from rating.corrections import differs
 from rating.end_user.charges import TYPE as MONTHLY_CHARGE
 from rating.errors import ConfigError
 from rating.inputs import Problem
+from rating.notices import Notify
 from rating.outcomes import Rated, Skipped, reversal
 from rating.overlap import as_placed
 from rating.rater import Rater
@@ -38,7 +39,7 @@ class Scope:
         return all(name is None or name.lower() in listed for name, listed in names)
 
     def check_known(self, config: Config, lines: list[TotalLine]) -> None:
-        """A mistyped name must not pass for a rerating that found nothing to change."""
+        """Refuses an unknown name, which would pass for a rerating that found nothing to do."""
         for kind, name, listed in (
             ("customer", self.customer, config.company.customers),
             ("office", self.office, config.company.offices),
@@ -59,21 +60,31 @@ class Scope:
 
 
 async def rerate_by_customer(
-    cluster: Cluster, config: Config, scope: Scope, run: Run | None, note: str | None = None
+    cluster: Cluster,
+    config: Config,
+    scope: Scope,
+    run: Run | None,
+    notify: Notify,
+    note: str | None = None,
 ) -> tuple[list[dict[str, object]], Difference]:
-    """As `rerate_month`, with each customer's amounts before and after."""
+    """Rerates the month, and also returns each customer's amounts before and after."""
     before = await totals_of(cluster, None) if run or not scope.is_listed(config) else None
     scope.check_known(config, before or [])
-    difference = await rerate_month(cluster, config, scope, run, note)
+    difference = await rerate_month(cluster, config, scope, run, notify, note)
     if before is None:
         before = await totals_of(cluster, difference.months)
     return difference.by_customer(before), difference
 
 
 async def rerate_month(
-    cluster: Cluster, config: Config, scope: Scope, run: Run | None, note: str | None = None
+    cluster: Cluster,
+    config: Config,
+    scope: Scope,
+    run: Run | None,
+    notify: Notify,
+    note: str | None = None,
 ) -> Difference:
-    """Events first, since monthly charges depend on them. With no `run`, nothing is changed."""
+    """Reprices the events, then the monthly charges. With no `run`, nothing is changed."""
     await check_not_expired(cluster, scope.period)
     difference, gaps = Difference(), Gaps()
     async for entry in changed_events(cluster, config, scope, difference):
@@ -81,7 +92,7 @@ async def rerate_month(
             await run.correct(entry.partition, Reprice(entry.holder))
     if scope.office is None:
         await add_monthly_charges(cluster, config, scope, difference, gaps, run, note)
-        gaps.report()
+        gaps.report(notify)
     return difference
 
 
@@ -115,7 +126,7 @@ async def changed_events(
     difference: Difference,
     doing: str = "Rerating",
     see: Callable[[Rated], None] | None = None,
-) -> AsyncIterator[Entry]:
+) -> AsyncIterator[StoredOutcome]:
     """Yields the records to reprice. The workers pass over any that is no longer current.
 
     `see` is shown every rated record of the scope's months, and some others.
@@ -123,7 +134,7 @@ async def changed_events(
     rater = Rater(config)
     might_match = bool if scope.earlier else _month_test(scope.period)
     wanted = Wanted({scope.period, *scope.earlier})
-    once_skipped: dict[str | None, tuple[Entry, Rated | Problem]] = {}
+    once_skipped: dict[str | None, tuple[StoredOutcome, Rated | Problem]] = {}
     async for entry in history(cluster, doing, might_match, wanted):
         old = entry.record
         if old.type == MONTHLY_CHARGE:
@@ -155,7 +166,7 @@ async def changed_events(
 
 
 def repriced(old: Rated | Skipped, rater: Rater, scope: Scope) -> Rated | Problem | None:
-    """The new result, if it differs and the event is in scope before or after."""
+    """Returns the new result, if it differs and the event is in scope before or after."""
     reading = reading_of(old)
     if scope.office is not None and scope.office.lower() != (reading.event.office or "").lower():
         return None
@@ -174,7 +185,7 @@ def repriced(old: Rated | Skipped, rater: Rater, scope: Scope) -> Rated | Proble
 
 
 def _forget_if_superseded(
-    once_skipped: dict[str | None, tuple[Entry, Rated | Problem]], later: Rated | Skipped
+    once_skipped: dict[str | None, tuple[StoredOutcome, Rated | Problem]], later: Rated | Skipped
 ) -> None:
     if (kept := once_skipped.get(later.key)) is not None:
         earlier = kept[0].record
@@ -184,7 +195,7 @@ def _forget_if_superseded(
 
 
 def _month_test(period: str) -> Callable[[bytes], bool]:
-    """A record of this month has a time in it, or in the days on either side."""
+    """Returns a quick test of a record's JSON, which every record of the month passes."""
     days = days_of(period)
     edges = [days.effective - timedelta(days=1), days.until + timedelta(days=1)]
     marks = [f'"{period}'.encode(), *(f'"{day}'.encode() for day in edges)]

@@ -1,18 +1,18 @@
 """Takes back events that should never have been billed."""
 
-import logging
 from collections import Counter, defaultdict
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from access_rater.corrections.recycling import selected_items, write_off
-from access_rater.history.outcomes import Entry, check_not_expired, history, holds_identity
+from access_rater.history.outcomes import StoredOutcome, check_not_expired, history, holds_identity
 from access_rater.history.selection import Selection
 from rating.config import Config
 from rating.corrections import VOIDED
 from rating.end_user.charges import TYPE as MONTHLY_CHARGE
 from rating.money import plain
+from rating.notices import Notify, warning
 from rating.outcomes import Rated
 from rating.rater import Rater
 from topics.client.cluster import Cluster
@@ -20,13 +20,11 @@ from topics.deployment.runs import Run
 from topics.formats.messages import Void
 from topics.formats.results import held
 
-log = logging.getLogger(__name__)
-
 
 async def selected_history(
     cluster: Cluster, selection: Selection, rater: Rater
-) -> AsyncIterator[Entry]:
-    """Charges, their reversals, and skipped events that a rerating could yet charge."""
+) -> AsyncIterator[StoredOutcome]:
+    """Yields charges, their reversals, and skipped events that a rerating could yet charge."""
     async for entry in history(cluster, "Searching", wanted=selection.wanted):
         record = entry.record
         if record.type == MONTHLY_CHARGE:  # it follows from its events: void those
@@ -64,9 +62,9 @@ class Effect:
 
 
 async def void_events(
-    cluster: Cluster, config: Config, selection: Selection, run: Run | None
+    cluster: Cluster, config: Config, selection: Selection, run: Run | None, notify: Notify
 ) -> Effect:
-    """With no `run`, only works out the effect. Nothing is ordered unless all of it can be done."""
+    """Voids all of the selection or none, and returns the effect. No `run` makes it a dry run."""
     rater, effect, found = Rater(config), Effect(), False
     async for entry in selected_history(cluster, selection, rater):
         found = True
@@ -87,5 +85,5 @@ async def void_events(
             if run is not None:
                 await run.correct(partition, write_off(item, VOIDED))
     if not found and not effect.suspended:
-        log.warning("no charge or open suspense item matches: check the selection")
+        notify(warning("no charge or open suspense item matches: check the selection"))
     return effect

@@ -17,7 +17,7 @@ from topics.formats.results import decode
 
 
 @dataclass(slots=True)
-class Entry:
+class StoredOutcome:
     partition: int  # the one that owns the event
     record: Rated | Skipped
     raw: bytes
@@ -32,7 +32,7 @@ async def history(
     doing: str,
     might_match: Callable[[bytes], bool] = bool,
     wanted: Wanted | None = None,
-) -> AsyncIterator[Entry]:
+) -> AsyncIterator[StoredOutcome]:
     """Every skipped record, then every rated one, each identity's in order.
 
     `might_match` sees a record's JSON first, so that most need not be decoded. Records that are not
@@ -45,7 +45,7 @@ async def history(
             for found in chunk.records:
                 if might_match(raw := found.value):
                     record = decode(raw, Rated) if section is RATED else decode(raw, Skipped)
-                    yield Entry(chunk.partition, record, raw)
+                    yield StoredOutcome(chunk.partition, record, raw)
 
 
 def holds_identity(record: Rated | Skipped) -> bool:

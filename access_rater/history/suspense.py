@@ -1,16 +1,16 @@
 """Sums up open suspense items, by reason and by cause."""
 
-from collections.abc import AsyncIterable, AsyncIterator, Iterable
+from collections.abc import AsyncIterable, AsyncIterator
 from datetime import datetime, timedelta
 
 from msgspec import Struct
 
+from access_rater.history.remedies import remedy_for
 from access_rater.history.study import read_days
 from rating.config import Config
 from rating.inputs import Origin, Reading, Received
 from rating.measuring import Measurement
 from rating.outcomes import Suspended
-from rating.rate_card.remedies import no_rate_remedy
 from rating.review.causes import Cause, Causes, average_prices
 from rating.review.findings import cents, whole_minutes
 from topics.client.cluster import Cluster
@@ -18,22 +18,6 @@ from topics.client.configurations import unpack_config
 from topics.formats.decoding import read
 
 EXAMPLES = 3
-_MEND_OR_RESEND = (
-    "If its [sources] settings are at fault, mend them, then `recycle`, which reads its file "
-    "again. Otherwise send a corrected event, then `recycle --write-off` this one."
-)
-_REMEDIES = {
-    "held": "`recycle --reason held` bills it. Add `--write-off` to drop it instead.",
-    "duration_disagrees": "Mend the zone or the unit in its source, then `recycle`.",
-    "unknown_office": "Add the office to the company file, then `recycle`.",
-    "unknown_customer": "Give the CIC or trunk group to a customer, or mend its source, then "
-    "`recycle`.",
-    "conflict": "`recycle --replace` accepts this copy; `recycle --write-off` keeps the first.",
-    "future_dated": "Check the switch's clock. `recycle` rates it once its day has come.",
-    "too_old": "Its month's duplicates are no longer known, so it can only be written off.",
-    "too_long": "If the call is real, raise the tariff's max_hours, then `recycle`.",
-    "internal_error": "Report it as a bug, and `recycle` with the release that mends it.",
-}
 
 
 class Example(Struct):
@@ -58,12 +42,6 @@ class Reason(Struct):
     remedy: str
     examples: list[Example]
     causes: list[CauseTotal] = []
-
-
-def remedy_for(reason: str, messages: Iterable[str] = ()) -> str:
-    if reason == "no_rate":
-        return no_rate_remedy(messages)
-    return _REMEDIES.get(reason, _MEND_OR_RESEND)
 
 
 async def by_reason(items: AsyncIterable[tuple[int, Suspended]], now: datetime) -> list[Reason]:

@@ -22,9 +22,28 @@ from topics.client.cluster import Cluster
 from topics.formats.results import encode
 
 EVENT_COLUMNS = (
-    *("id", "type", "at", "office", "calling_number", "called_number", "duration_ms"),
-    *("decided_by", "piu", "pvu", "period", "element", "jurisdiction", "rate", "quantity", "unit"),
-    *("entry", "revision", "origin", "config", "note", "state"),
+    "id",
+    "type",
+    "at",
+    "office",
+    "calling_number",
+    "called_number",
+    "duration_ms",
+    "decided_by",
+    "piu",
+    "pvu",
+    "period",
+    "element",
+    "jurisdiction",
+    "rate",
+    "quantity",
+    "unit",
+    "entry",
+    "revision",
+    "origin",
+    "config",
+    "note",
+    "state",
 )
 _Name = tuple[str, str, str | None, str, str, str | None, Decimal | None]
 

@@ -1,12 +1,12 @@
 """Rates records with no broker, through the same batch step as the worker."""
 
 import gc
+import logging
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-import click
 import msgspec
 
 from access_rater.charges.gaps import Gaps
@@ -18,23 +18,35 @@ from rating.end_user.history import TYPES, History, fact_of
 from rating.end_user.minutes import DailyUsage, minutes_billed
 from rating.inputs import Received
 from rating.monthly import monthly_charges
+from rating.notices import Notice, Notify
 from rating.outcomes import Rated
 from rating.rater import Rater
 from rating.totals import ShareSums, TotalLine, Totals, sum_shares
 from streams.rocks import Rocks
 from topics.formats.results import decode
 
+log = logging.getLogger(__name__)
+
 _FILES = ("rated.jsonl", "skipped.jsonl", "suspense.jsonl", "totals.jsonl")
 _UNBILLED = "unbilled.jsonl"
 _encode_lines = msgspec.json.Encoder().encode_lines
 
 
+def _log(notice: Notice) -> None:
+    log.warning("%s", " ".join((notice.text, *notice.details)))
+
+
 def rate_into(
-    out: Path, batches: Iterable[list[Received]], config: Config, periods: Sequence[str] = ()
+    out: Path,
+    batches: Iterable[list[Received]],
+    config: Config,
+    periods: Sequence[str] = (),
+    notify: Notify = _log,
 ) -> tuple[Counter[str], list[TotalLine]]:
     """Returns outcome counts and total lines. A run that fails leaves `out` as it was.
 
-    `periods` are the months for which lines are charged.
+    `periods` are the months for which lines are charged. Notices are logged, unless `notify` is
+    given.
     """
     out.mkdir(parents=True, exist_ok=True)
     gc.freeze()
@@ -43,7 +55,7 @@ def rate_into(
         scratch = Path(folder)
         memory = Rocks(scratch / "identities")
         try:
-            result = _rate(scratch, batches, Rater(config), memory, periods)
+            result = _rate(scratch, batches, Rater(config), memory, periods, notify)
         finally:
             memory.close()
         (out / _UNBILLED).unlink(missing_ok=True)
@@ -58,6 +70,7 @@ def _rate(
     rater: Rater,
     memory: Rocks,
     periods: Sequence[str],
+    notify: Notify,
 ) -> tuple[Counter[str], list[TotalLine]]:
     counts: Counter[str] = Counter()
     sums, totals, history, has_lines = ShareSums(), Totals(), History(), False
@@ -79,20 +92,26 @@ def _rate(
         totals.add(sums.sheets.values())
         if periods:
             rated.flush()
-            for record in _monthly_charges(folder, history, periods, rater.config, totals.lines()):
+            usage = totals.lines()
+            for record in _monthly_charges(folder, history, periods, rater.config, usage, notify):
                 totals.add(sum_shares([record]))
                 rated.write(_encode_lines([record]))
         elif has_lines:
-            click.echo("No month's line charges or FUSF were worked out: give --period.", err=True)
+            notify(Notice("No month's line charges or FUSF were worked out: give --period."))
         if rater.config.facilities and not periods:
-            click.echo("No month's facilities were charged: give --period.", err=True)
+            notify(Notice("No month's facilities were charged: give --period."))
     lines = totals.lines()
     (folder / "totals.jsonl").write_bytes(_encode_lines(lines))
     return counts, lines
 
 
 def _monthly_charges(
-    folder: Path, history: History, periods: Sequence[str], config: Config, usage: list[TotalLine]
+    folder: Path,
+    history: History,
+    periods: Sequence[str],
+    config: Config,
+    usage: list[TotalLine],
+    notify: Notify,
 ) -> Iterator[Rated]:
     minutes, calls = minutes_billed(usage), _calls_toward_minimums(folder, history)
     with (folder / _UNBILLED).open("wb") as unbilled:
@@ -104,7 +123,7 @@ def _monthly_charges(
                     yield record_of(Issue(found, 1, config.hash, start))
                 else:
                     gaps.add(found)
-    gaps.report()
+    gaps.report(notify)
 
 
 def _calls_toward_minimums(folder: Path, history: History) -> DailyUsage:

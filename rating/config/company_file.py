@@ -41,10 +41,22 @@ from rating.numbers import read_cic
 from rating.tariff import Tariff
 
 COMPANY_KEYS = (
-    *("name", "timezone", "tariff", "payment_days", "remember_months"),
-    *("area_codes", "offices", "factors", "date_order"),
-    *("address", "remit_to", "ocn", "carrier_type", "revenue_sharing"),
-    *("federal_caps", "meet_point_scales_composite"),
+    "name",
+    "timezone",
+    "tariff",
+    "payment_days",
+    "remember_months",
+    "area_codes",
+    "offices",
+    "factors",
+    "date_order",
+    "address",
+    "remit_to",
+    "ocn",
+    "carrier_type",
+    "revenue_sharing",
+    "federal_caps",
+    "meet_point_scales_composite",
 )
 _ID = re.compile(r"\w[\w .&+-]{0,63}(?<! )")
 _ID_RULE = "an id is up to 64 letters, digits, spaces and _.&+-"
@@ -127,9 +139,19 @@ def _customer(
     more_reports: list[Section],
 ) -> Customer:
     section.allow(
-        *("name", "billing_account", "address", "acna", "cics", "trunk_groups"),
-        *("order_originating_piu", "order_terminating_piu", "order_toll_free_piu"),
-        *("factors", "contract_rates", "meet_points", "facilities"),
+        "name",
+        "billing_account",
+        "address",
+        "acna",
+        "cics",
+        "trunk_groups",
+        "order_originating_piu",
+        "order_terminating_piu",
+        "order_toll_free_piu",
+        "factors",
+        "contract_rates",
+        "meet_points",
+        "facilities",
     )
     return Customer(
         id=name,

@@ -45,8 +45,19 @@ def _of_customer(tables: list[Section], company: Company, tariff: Tariff) -> tup
 
 def _facility(table: Section, company: Company, tariff: Tariff) -> Facility:
     table.allow(
-        *("id", "element", "office", "quantity", "miles", "rate", "intrastate_rate"),
-        *("piu", "direction", "effective", "until", "notice", "minimum_days"),
+        "id",
+        "element",
+        "office",
+        "quantity",
+        "miles",
+        "rate",
+        "intrastate_rate",
+        "piu",
+        "direction",
+        "effective",
+        "until",
+        "notice",
+        "minimum_days",
     )
     table.need_each(id=_id, element=one_of(TITLES), effective=day)
     element = table.need("element", one_of(TITLES))

@@ -82,8 +82,17 @@ def _read(files: Files, name: str, check: Callable[[Config], None] | None = None
 def _assembled(root: Section, files: Files) -> Config:
     """A part that has a mistake is left empty, so that the other parts are checked."""
     root.allow(
-        *("version", "company", "offices", "customers", "usf_factors", "intrastate_tariffs"),
-        *("sources", "tariffs", "end_user", "taxes", "receivables"),
+        "version",
+        "company",
+        "offices",
+        "customers",
+        "usf_factors",
+        "intrastate_tariffs",
+        "sources",
+        "tariffs",
+        "end_user",
+        "taxes",
+        "receivables",
     )
     head, nothing = root.table("company").allow(*COMPANY_KEYS), Section({}, root.file)
     before = noted()

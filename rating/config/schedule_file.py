@@ -34,7 +34,7 @@ def read_schedule(root: Section, supplied: Section) -> Schedule:
     """`supplied` has the rates and terms that the company's file puts on top of the tariff's."""
     lines, chosen = root.table("lines"), supplied.table("lines").allow(*_PERIOD_KEYS)
     lines.allow(
-        *("exempt", "dormitories_primary", "portability_from", "portability_years"), *_PERIOD_KEYS
+        "exempt", "dormitories_primary", "portability_from", "portability_years", *_PERIOD_KEYS
     )
     reader = RateReader()
     shown = {name for name, e in root.named("monthly").items() if "shown_inside" not in e.values}
@@ -96,8 +96,16 @@ def _monthly(
     name: str, section: Section, supplied: Section, shown: set[str], reader: RateReader
 ) -> MonthlyElement:
     section.allow(
-        *("per", "payer", "credit", "fusf", "lifeline", "suspension", "rates"),
-        *("title", "shown_inside", "charge_as"),
+        "per",
+        "payer",
+        "credit",
+        "fusf",
+        "lifeline",
+        "suspension",
+        "rates",
+        "title",
+        "shown_inside",
+        "charge_as",
     )
     rates = reader.monthly(section, supplied.allow("rates", "charge_as"))
     lifeline = section.table("lifeline").allow("section", "classes", "limit")
@@ -140,9 +148,20 @@ def _one_time(
 ) -> OneTimeElement:
     supplied.allow("rates", "flat_fusf")
     section.allow(
-        *("rule", "payer", "credit", "fusf", "rates", "flat_fusf"),
-        *("grace_days", "carrier_pays", "minutes", "credits"),
-        *("title", "dispute_days", "delivery_days", "non_recurring_days"),
+        "rule",
+        "payer",
+        "credit",
+        "fusf",
+        "rates",
+        "flat_fusf",
+        "grace_days",
+        "carrier_pays",
+        "minutes",
+        "credits",
+        "title",
+        "dispute_days",
+        "delivery_days",
+        "non_recurring_days",
     )
     rule: Rule = section.get("rule", one_of(get_args(Rule)), "flat")
     reasons = list_of(one_of(get_args(ChangeReason)))

@@ -31,7 +31,13 @@ _Parts = Mapping[str, tuple[str, ...]]
 def read_tariff(root: Section, supplied: Section) -> Tariff:
     """`supplied` has the rates that the company's file adds to it."""
     root.allow(
-        *("version", "tariff", "measurement", "jurisdiction", "rounding", "components", "rates"),
+        "version",
+        "tariff",
+        "measurement",
+        "jurisdiction",
+        "rounding",
+        "components",
+        "rates",
         "areas",
         *SCHEDULE_KEYS,
     )
@@ -166,8 +172,17 @@ def _cells(tables: list[Section], parts: _Parts) -> list[tuple[Section, str, Fil
 
 def _allow(table: Section) -> None:
     table.allow(
-        *("section", "effective", "until", "elements", "component", "rate", "rows"),
-        *("per_mile", "meet_point", "end_office", *_SCOPE_KEYS),
+        "section",
+        "effective",
+        "until",
+        "elements",
+        "component",
+        "rate",
+        "rows",
+        "per_mile",
+        "meet_point",
+        "end_office",
+        *_SCOPE_KEYS,
     )
 
 

@@ -33,8 +33,16 @@ def read_taxes(root: Section, tariffs: Iterable[Tariff]) -> tuple[TaxRate, ...]:
 
 def _tax(section: Section, element: Reader[str], taxes: list[TaxRate]) -> TaxRate:
     section.allow(
-        *("name", "percent", "effective", "until", "payers", "states", "jurisdictions"),
-        *("elements", "except_elements", "exempt"),
+        "name",
+        "percent",
+        "effective",
+        "until",
+        "payers",
+        "states",
+        "jurisdictions",
+        "elements",
+        "except_elements",
+        "exempt",
     )
     section.need_each(name=text, percent=exact_percent, effective=day)
     tax = TaxRate(

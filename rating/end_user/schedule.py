@@ -33,12 +33,25 @@ Rule = Literal[
 # What a rate's `when` and `unless` can ask about.
 LINE_TRAITS = (
     *get_args(LineKind),
-    *("lifeline", "reseller", "toll-blocked", "contract", "grandfathered", "fusf-exempt"),
-    *("own-long-distance", "other-long-distance", "several-at-location", "portability-period"),
+    "lifeline",
+    "reseller",
+    "toll-blocked",
+    "contract",
+    "grandfathered",
+    "fusf-exempt",
+    "own-long-distance",
+    "other-long-distance",
+    "several-at-location",
+    "portability-period",
 )
 SERVICE_TRAITS = (
-    *("manual", "electronic", "with-lpic", "own-long-distance"),
-    *("leased", "below-ds3", "ds3-or-higher"),
+    "manual",
+    "electronic",
+    "with-lpic",
+    "own-long-distance",
+    "leased",
+    "below-ds3",
+    "ds3-or-higher",
 )
 
 

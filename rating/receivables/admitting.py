@@ -65,7 +65,7 @@ def _check(request: Request, today: date) -> None:
     if amount is None and request.kind not in ("write-off", "dispute-denied", "reversal"):
         raise Refused("the amount is missing.")
     if amount is not None and (not amount or (amount < 0 and not signed)):
-        advice = " To take a payment back, use `reverse`." * (request.kind == "payment")
+        advice = " To take a payment back, use `reverse`." if request.kind == "payment" else ""
         raise Refused(f"the amount must be {'other' if signed else 'more'} than 0.00.{advice}")
     if day and not _EARLIEST <= day <= today:
         raise Refused(f"the date {day} is not between {_EARLIEST} and today, {today}.")

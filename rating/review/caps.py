@@ -6,11 +6,12 @@ from decimal import Decimal
 
 from rating.caps.excess import Excess, excess_over_caps, summary
 from rating.config import Config
-from rating.review.findings import Finding, cents, command
+from rating.cures import Cure
+from rating.review.findings import OpenFinding, cents
 from rating.totals import Sheet, total_line
 
 
-def over_cap(unbilled: Iterable[Sheet], config: Config) -> Iterator[Finding]:
+def over_cap(unbilled: Iterable[Sheet], config: Config) -> Iterator[OpenFinding]:
     """A contract rate above a cap is no finding, since carriers may agree to one."""
     lines = (total_line(sheet, line) for sheet in unbilled for line in sheet.sums)
     months: defaultdict[str, list[Excess]] = defaultdict(list)
@@ -18,7 +19,7 @@ def over_cap(unbilled: Iterable[Sheet], config: Config) -> Iterator[Finding]:
         if not excess.by_contract:
             months[excess.line.period].append(excess)
     for period, excesses in months.items():
-        yield Finding(
+        yield OpenFinding(
             check="over_cap",
             period=period,
             message=summary(excesses),
@@ -27,5 +28,5 @@ def over_cap(unbilled: Iterable[Sheet], config: Config) -> Iterator[Finding]:
             remedy="It was rated before federal_caps was set. Rerate it."
             if config.company.federal_caps
             else "Set federal_caps = true under [company], and rerate.",
-            command=command("rerate", period=period),
+            cure=Cure("rerate", period=period),
         )

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from datetime import date
 
 from rating.config import Config
-from rating.review.findings import Finding, command
+from rating.cures import Cure
+from rating.review.findings import OpenFinding
 from rating.slips import slips_in
 
 
-def configuration(config: Config, period: str, today: date) -> Iterator[Finding]:
+def configuration(config: Config, period: str, today: date) -> Iterator[OpenFinding]:
     for slip in slips_in(config, today):
-        yield Finding(
+        yield OpenFinding(
             check="configuration",
             period=period,
             message=slip,
             remedy="Correct the file, and rerate. `rates` prints the rates in force.",
-            command=command("rerate", period=period),
+            cure=Cure("rerate", period=period),
         )

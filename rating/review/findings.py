@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
-from typing import Literal, get_args
+from typing import Literal, TypeVar, get_args
 
 from msgspec import Struct, structs
 
+from rating.cures import Cure
 from rating.money import CENTS, plain, rounded
 from rating.wording import counted
 
@@ -53,11 +54,28 @@ class Finding(Struct, kw_only=True):
     command: str
 
 
-def in_order(findings: Iterable[Finding]) -> list[Finding]:
-    """By check, and then the dearest first. Those past a check's limit are summed in one."""
-    listed: list[Finding] = []
+class OpenFinding(Finding, kw_only=True):
+    """A finding of a review that has just been run. It has its cure, which is never stored."""
+
+    cure: Cure
+    command: str = ""
+
+    def __post_init__(self) -> None:
+        self.command = command_for(self.cure)
+
+    def stored(self) -> Finding:
+        """Returns it as a close keeps it, and as `review` prints it."""
+        return Finding(**{name: getattr(self, name) for name in Finding.__struct_fields__})
+
+
+_F = TypeVar("_F", bound=Finding)
+
+
+def in_order(findings: Iterable[_F]) -> list[_F | OpenFinding]:
+    """Sorts by check, and then the dearest first. Those past a check's limit are summed in one."""
+    listed: list[_F | OpenFinding] = []
     for _, of_check in groupby(sorted(findings, key=_rank), key=lambda finding: finding.check):
-        listed += map(_shortened, _limited(list(of_check)))
+        listed += (_shortened(finding) for finding in _limited(list(of_check)))
     return listed
 
 
@@ -65,14 +83,14 @@ def _rank(finding: Finding) -> tuple[int, Decimal, str]:
     return CHECKS.index(finding.check), -abs(Decimal(finding.amount or 0)), finding.message
 
 
-def _limited(findings: list[Finding]) -> Iterator[Finding]:
+def _limited(findings: list[_F]) -> Iterator[_F | OpenFinding]:
     if len(findings) <= MAX_PER_CHECK:
         yield from findings
         return
     yield from findings[: MAX_PER_CHECK - 1]
     rest = findings[MAX_PER_CHECK - 1 :]
     amounts = [Decimal(finding.amount) for finding in rest if finding.amount is not None]
-    yield Finding(
+    yield OpenFinding(
         check=rest[0].check,
         period=rest[0].period,
         message=f"There are {len(rest):,} smaller findings of this kind.",
@@ -80,14 +98,35 @@ def _limited(findings: list[Finding]) -> Iterator[Finding]:
         amount=cents(sum(amounts, Decimal())) if amounts else None,
         estimated=any(finding.estimated for finding in rest),
         remedy="Mend those above, and review again.",
-        command=command("review", period=max(finding.period for finding in rest)),
+        cure=Cure("review", period=max(finding.period for finding in rest)),
     )
 
 
-def _shortened(finding: Finding) -> Finding:
+def _shortened(finding: _F) -> _F:
     if len(finding.message) <= MAX_TEXT_LENGTH:
         return finding
     return structs.replace(finding, message=finding.message[: MAX_TEXT_LENGTH - 3] + "...")
+
+
+def command_for(cure: Cure) -> str:
+    """Returns the cure as a finding's `command`, which is a field of the stored format."""
+    line = command(
+        "recycle" if cure.action in ("replace", "write-off") else cure.action,
+        period=cure.period,
+        customer=cure.customer,
+        id=cure.id,
+        office=cure.office,
+        source=cure.source,
+        reason=cure.reason,
+        since=cure.since.isoformat() if cure.since else None,
+        until=cure.until.isoformat() if cure.until else None,
+        dry_run=cure.dry_run,
+        unbilled="unbilled.jsonl" if cure.lists_unbilled else None,
+        replace=cure.action == "replace",
+        write_off=cure.action == "write-off",
+        note=cure.note,
+    )
+    return f"{line} FILE" if cure.action == "publish" else line
 
 
 def command(name: str, **options: str | bool | None) -> str:

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from rating.calendar import period_after, period_of
 from rating.config import Config
+from rating.cures import Cure
 from rating.end_user.accepting import tariff_named
 from rating.end_user.charges import Caution, Gap, MonthlyCharge, shares_of, traced
 from rating.end_user.classes import is_exempt
@@ -15,7 +16,7 @@ from rating.end_user.history import History
 from rating.end_user.inventory import stretches_of
 from rating.events import LineEvent
 from rating.inputs import Problem
-from rating.review.findings import Finding, cents, command
+from rating.review.findings import OpenFinding, cents
 from rating.wording import counted
 
 _EXAMPLES = 3
@@ -40,7 +41,7 @@ class _Group:
 
 def uncharged_lines(
     history: History, charges: Charges, period: str, config: Config
-) -> Iterator[Finding]:
+) -> Iterator[OpenFinding]:
     """Lines with no charge that their tariff does not exempt, and charges left out or in doubt."""
     accounted: set[tuple[str, str | None]] = set()
     gaps: defaultdict[str, _Group] = defaultdict(_Group)
@@ -57,23 +58,23 @@ def uncharged_lines(
                 (e.account or found.customer, e.line) for e in found.entries if e.items
             )
     for cause, group in gaps.items():
-        yield Finding(
+        yield OpenFinding(
             check="uncharged_lines",
             period=period,
             message=f"The monthly charges leave something out in {counted(group.count, 'place')}: "
             f"{cause} ({group}).",
             count=group.count,
             remedy="Mend the company file or the lines' events. This command lists every place.",
-            command=command("close", period=period, dry_run=True, unbilled="unbilled.jsonl"),
+            cure=Cure("close", period=period, dry_run=True, lists_unbilled=True),
         )
     for doubt, group in doubts.items():
-        yield Finding(
+        yield OpenFinding(
             check="doubtful_charges",
             period=period,
             message=f"A monthly charge may be wrong: {doubt} ({group}).",
             count=group.count,
             remedy="Mend the company file or the events, and see the charges.",
-            command=command("close", period=period, dry_run=True),
+            cure=Cure("close", period=period, dry_run=True),
         )
     kinds: defaultdict[tuple[str, str], _Group] = defaultdict(_Group)
     for line, tariff in _chargeable(history, period, config):
@@ -81,7 +82,7 @@ def uncharged_lines(
             accounted.add((line.account, line.line))
             kinds[tariff, line.kind or ""].add(line.account, line.line)
     for (tariff, kind), group in kinds.items():
-        yield Finding(
+        yield OpenFinding(
             check="uncharged_lines",
             period=period,
             message=f"{tariff} charges nothing for {counted(group.count, f'{kind} line')} "
@@ -89,7 +90,7 @@ def uncharged_lines(
             count=group.count,
             remedy="Give the tariff a rate for their class, or list the kind as exempt; or correct "
             "the lines' kind. Then see the charges.",
-            command=command("close", period=period, dry_run=True),
+            cure=Cure("close", period=period, dry_run=True),
         )
 
 
@@ -119,7 +120,7 @@ def skipped_line_months(
 
 def skipped_lines(
     months: tuple[str, str], charges: Charges, period: str, *, dropped: bool
-) -> Iterator[Finding]:
+) -> Iterator[OpenFinding]:
     """`charges` are those of the last of the months."""
     first, last = months
     amount, lines = Decimal(0), 0
@@ -135,7 +136,7 @@ def skipped_lines(
         if dropped
         else f"Closing {period} bills their charges late, with its own."
     )
-    yield Finding(
+    yield OpenFinding(
         check="skipped_month",
         period=last,
         message=f"Lines were in service {when}, which has never been closed. {fate} "
@@ -144,5 +145,5 @@ def skipped_lines(
         amount=cents(amount),
         remedy="Close the months in order. If that time was billed elsewhere, set "
         f'first_month = "{period}" under [end_user].',
-        command=command("close", period=first),
+        cure=Cure("close", period=first),
     )

@@ -9,7 +9,8 @@ from statistics import median_high
 from rating.activity import Tally
 from rating.calendar import days_of
 from rating.company import Company
-from rating.review.findings import Finding, cents, command, whole_minutes
+from rating.cures import Cure
+from rating.review.findings import OpenFinding, cents, command_for, whole_minutes
 from rating.review.usage import MonthUsage
 from rating.wording import counted
 
@@ -21,7 +22,7 @@ _SATURDAY = 5
 
 def missing_days(
     usage: MonthUsage, period: str, company: Company, sources: Collection[str], today: date
-) -> Iterator[Finding]:
+) -> Iterator[OpenFinding]:
     """`sources` are those that should send usage. Only days that have ended count."""
     month = days_of(period)
     days = [month.effective + timedelta(days=n) for n in range(month.until.day)]
@@ -35,8 +36,8 @@ def missing_days(
     # Where no record names its source, the files were read by a release that did not say.
     for source in sorted({*sources, *of_sources}) if of_sources else ():
         if finding := _finding(f"Source {source}", of_sources.get(source, {}), days, period):
-            finding.source = source
-            finding.command = command("publish", source=source) + " FILE"
+            finding.source, finding.cure = source, Cure("publish", source=source)
+            finding.command = command_for(finding.cure)
             yield finding
 
 
@@ -50,7 +51,9 @@ def _by_sender(tallies: Mapping[tuple[str, bool, date], Tally]) -> dict[str, dic
     return senders
 
 
-def _finding(who: str, sent: Mapping[date, Tally], days: list[date], period: str) -> Finding | None:
+def _finding(
+    who: str, sent: Mapping[date, Tally], days: list[date], period: str
+) -> OpenFinding | None:
     silent, thin, short = [], [], Tally()
     for day in days:
         usual, found = _usual(sent, day), sent.get(day, Tally())
@@ -66,7 +69,7 @@ def _finding(who: str, sent: Mapping[date, Tally], days: list[date], period: str
         return None
     what = [f"nothing on {_listed(silent)}"] if silent else []
     what += [f"under a quarter of its usual on {_listed(thin)}"] if thin else []
-    return Finding(
+    return OpenFinding(
         check="missing_days",
         period=period,
         message=f"{who} sent {', and '.join(what)} of {period}.",
@@ -75,7 +78,7 @@ def _finding(who: str, sent: Mapping[date, Tally], days: list[date], period: str
         amount=cents(short.amount) if sent else None,
         estimated=bool(sent),
         remedy="Publish the files of those days. Sending a file again bills nothing twice.",
-        command=command("publish") + " FILE",
+        cure=Cure("publish"),
     )
 
 

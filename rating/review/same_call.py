@@ -9,8 +9,9 @@ from typing import NamedTuple
 import msgspec
 from msgspec import Struct
 
+from rating.cures import Cure
 from rating.outcomes import Rated
-from rating.review.findings import Finding, cents, command, whole_minutes
+from rating.review.findings import OpenFinding, cents, whole_minutes
 from rating.wording import counted
 
 # How far two recorders' clocks and signals may differ, at either end of a call.
@@ -74,7 +75,7 @@ class _Twins:
     examples: list[tuple[str, str]] = field(default_factory=list)
 
 
-def same_call(rows: Iterable[Row], period: str) -> Iterator[Finding]:
+def same_call(rows: Iterable[Row], period: str) -> Iterator[OpenFinding]:
     """`rows` come in the order of their first `ROW_ORDER` values."""
     found: defaultdict[tuple[str, str, str], _Twins] = defaultdict(_Twins)
     for pair in _pairs(_standing(rows)):
@@ -88,7 +89,7 @@ def same_call(rows: Iterable[Row], period: str) -> Iterator[Finding]:
     for (office, one, other), twins in found.items():
         senders = f", from {one or 'no source'} and {other}" if one != other else ""
         examples = "; ".join(f"{a} and {b}" for a, b in twins.examples)
-        yield Finding(
+        yield OpenFinding(
             check="same_call",
             period=period,
             office=office,
@@ -100,7 +101,7 @@ def same_call(rows: Iterable[Row], period: str) -> Iterator[Finding]:
             amount=cents(-twins.amount),
             remedy="Void one copy of each (`--file` takes a whole file's), and let only one "
             "source record this traffic.",
-            command=command("void", id=twins.examples[0][1], office=office, note="Recorded twice"),
+            cure=Cure("void", id=twins.examples[0][1], office=office, note="Recorded twice"),
         )
 
 

@@ -7,8 +7,9 @@ from fractions import Fraction
 
 from rating.calendar import period_after
 from rating.company import Company
+from rating.cures import Cure
 from rating.money import rounded
-from rating.review.findings import Finding, cents, command, whole_minutes
+from rating.review.findings import OpenFinding, cents, whole_minutes
 from rating.review.usage import call_time
 from rating.totals import Sheet, billable
 
@@ -21,7 +22,9 @@ _RATE_OF_RETURN_MS = 500_000 * 60_000
 _Months = Mapping[str, Counter[str]]  # interstate milliseconds, by month and direction
 
 
-def access_stimulation(sheets: Iterable[Sheet], period: str, company: Company) -> Iterator[Finding]:
+def access_stimulation(
+    sheets: Iterable[Sheet], period: str, company: Company
+) -> Iterator[OpenFinding]:
     offices: defaultdict[str, defaultdict[str, Counter[str]]]
     offices = defaultdict(lambda: defaultdict(Counter))
     tandem: defaultdict[str, Decimal] = defaultdict(Decimal)
@@ -33,7 +36,7 @@ def access_stimulation(sheets: Iterable[Sheet], period: str, company: Company) -
                 tandem[office] += billable(line)[1] or 0
     for office, months in offices.items():
         if tripped := list(_tripped(months, period, company)):
-            yield Finding(
+            yield OpenFinding(
                 check="access_stimulation",
                 period=period,
                 office=office,
@@ -43,7 +46,7 @@ def access_stimulation(sheets: Iterable[Sheet], period: str, company: Company) -
                 remedy="Originating minutes that leave on wholesale trunks count too, and are not "
                 "seen here. If the test still trips with them, the company has 45 days to give "
                 "notice and stop billing terminating tandem charges (47 CFR 51.914).",
-                command=command("study", period=period),
+                cure=Cure("study", period=period),
             )
 
 

@@ -9,9 +9,10 @@ from rating.activity import Tally
 from rating.calendar import days_of, period_after
 from rating.company import Factor
 from rating.config import Config
+from rating.cures import Cure
 from rating.inputs import Problem
 from rating.prices import quote
-from rating.review.findings import Finding, cents, command, whole_minutes
+from rating.review.findings import OpenFinding, cents, whole_minutes
 from rating.review.usage import MonthUsage, call_time
 from rating.totals import Sheet
 from rating.wording import counted
@@ -25,7 +26,7 @@ _VOLUME_TIMES = 2
 _LEAST_VOLUME_MS = 60 * 60_000
 
 
-def missing_queries(usage: MonthUsage, period: str, config: Config) -> Iterator[Finding]:
+def missing_queries(usage: MonthUsage, period: str, config: Config) -> Iterator[OpenFinding]:
     calls = usage.by(lambda c: (c.office, c.customer) if c.is_toll_free_call else None)
     queries = usage.by(lambda c: (c.office, c.customer) if c.element == "8yy-query" else None)
     short: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -38,7 +39,7 @@ def missing_queries(usage: MonthUsage, period: str, config: Config) -> Iterator[
             count * _query_rate(config, office, customer, days_of(period).until)
             for customer, count in by_customer.items()
         )
-        yield Finding(
+        yield OpenFinding(
             check="missing_queries",
             period=period,
             office=office,
@@ -49,7 +50,7 @@ def missing_queries(usage: MonthUsage, period: str, config: Config) -> Iterator[
             estimated=True,
             remedy="Publish the switch's query records. If it writes none, and this office makes "
             "the dips, tell its source to make queries from calls, and publish the calls again.",
-            command=command("publish") + " FILE",
+            cure=Cure("publish"),
         )
 
 
@@ -61,7 +62,7 @@ def _query_rate(config: Config, office: str, customer: str, day: date) -> Fracti
     return Fraction(0) if isinstance(terms, Problem) else Fraction(*terms.dollars_per_unit)
 
 
-def factors(usage: MonthUsage, period: str, config: Config) -> Iterator[Finding]:
+def factors(usage: MonthUsage, period: str, config: Config) -> Iterator[OpenFinding]:
     """Compares the PIU with what call detail shows, as the tariff allows (Fusion 2.3.3.E)."""
     traffic: defaultdict[tuple[str, str], _Traffic] = defaultdict(_Traffic)
     for cell, tally in usage.by(lambda c: c if c.is_call else None).items():
@@ -79,7 +80,7 @@ def factors(usage: MonthUsage, period: str, config: Config) -> Iterator[Finding]
             continue
         if abs(measured - used) > _PIU_POINTS:
             moved_ms = mine.split.duration_ms * (measured - used) / 100
-            yield Finding(
+            yield OpenFinding(
                 check="factors",
                 period=period,
                 customer=customer,
@@ -91,7 +92,7 @@ def factors(usage: MonthUsage, period: str, config: Config) -> Iterator[Finding]
                 amount=None if rate is None else cents(moved_ms * rate),
                 estimated=True,
                 remedy="Ask the customer for a new report, enter it, and rerate.",
-                command=command("study", period=period, customer=customer),
+                cure=Cure("study", period=period, customer=customer),
             )
 
 
@@ -125,7 +126,7 @@ def _reported(config: Config, customer: str, direction: str, day: date) -> Fract
 
 def volume(
     sheets: Iterable[Sheet], usage: MonthUsage, period: str, today: date
-) -> Iterator[Finding]:
+) -> Iterator[OpenFinding]:
     """Compares each customer's minutes with its mean in those of the last months that had any."""
     month = days_of(period)
     since = period_after(period, -_VOLUME_MONTHS)
@@ -142,7 +143,7 @@ def volume(
         usual = Fraction(earlier.total() * days_ended, len(earlier) * month.until.day)
         low, high = sorted((Fraction(now), usual))
         if high >= _LEAST_VOLUME_MS and high > low * _VOLUME_TIMES:
-            yield Finding(
+            yield OpenFinding(
                 check="volume",
                 period=period,
                 customer=customer,
@@ -152,5 +153,5 @@ def volume(
                 amount=None if rate is None else cents((usual - now) * rate),
                 estimated=True,
                 remedy="Look for a lost or doubled source, or a CIC that has changed hands.",
-                command=command("study", customer=customer),
+                cure=Cure("study", customer=customer),
             )

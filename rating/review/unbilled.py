@@ -10,7 +10,8 @@ from msgspec import structs
 
 from rating.calendar import add_months, days_of
 from rating.company import Company
-from rating.review.findings import Finding, cents, command, whole_minutes
+from rating.cures import Cure
+from rating.review.findings import OpenFinding, cents, whole_minutes
 from rating.review.usage import MonthUsage, call_time
 from rating.totals import UNITS_PER_BILLED, Sheet, billable
 
@@ -49,7 +50,7 @@ def by_month(unbilled: Iterable[Sheet]) -> dict[str, Unbilled]:
 
 def unpriced_minutes(
     unbilled: Iterable[Sheet], usage: MonthUsage, period: str, company: Company
-) -> Iterator[Finding]:
+) -> Iterator[OpenFinding]:
     states: Counter[str] = Counter()
     for sheet in unbilled:
         office = company.offices.get((sheet.office or "").lower())
@@ -59,7 +60,7 @@ def unpriced_minutes(
                 states[state or ""] += int(line.exact)
     rate = usage.dollars_per_ms(interstate=True)
     for state, duration_ms in (+states).items():
-        yield Finding(
+        yield OpenFinding(
             check="unpriced_minutes",
             period=period,
             message=f"Intrastate minutes in {state} have no tariff, so they are counted and not "
@@ -68,15 +69,15 @@ def unpriced_minutes(
             amount=None if rate is None else cents(duration_ms * rate),
             estimated=True,
             remedy=f"Name a tariff for {state} under [intrastate_tariffs], and rerate.",
-            command=command("rerate", period=period),
+            cure=Cure("rerate", period=period),
         )
 
 
-def old_usage(months: dict[str, Unbilled], bill_date: date) -> Iterator[Finding]:
+def old_usage(months: dict[str, Unbilled], bill_date: date) -> Iterator[OpenFinding]:
     for period, month in months.items():
         days = days_of(period)
         if month.amount > 0 and add_months(days.effective, _MONTHS_TO_SUE) < bill_date:
-            yield Finding(
+            yield OpenFinding(
                 check="old_usage",
                 period=period,
                 message=f"Usage of {period} would be billed on {bill_date}. A carrier has two "
@@ -85,16 +86,16 @@ def old_usage(months: dict[str, Unbilled], bill_date: date) -> Iterator[Finding]
                 amount=cents(-month.amount),
                 remedy="If the dates are wrong, mend the switch's clock or its source. Void what "
                 "you will not collect: see first with --dry-run that none of it is on a bill.",
-                command=command(
-                    "void", since=str(days.effective), until=str(days.until), note="Too old"
-                ),
+                cure=Cure("void", since=days.effective, until=days.until, note="Too old"),
             )
 
 
-def skipped_usage(months: dict[str, Unbilled], last_closed: str, period: str) -> Iterator[Finding]:
+def skipped_usage(
+    months: dict[str, Unbilled], last_closed: str, period: str
+) -> Iterator[OpenFinding]:
     for earlier, month in months.items():
         if last_closed < earlier < period:
-            yield Finding(
+            yield OpenFinding(
                 check="skipped_month",
                 period=earlier,
                 message=f"{earlier} has usage and has never been closed. Closing {period} bills it "
@@ -102,5 +103,5 @@ def skipped_usage(months: dict[str, Unbilled], last_closed: str, period: str) ->
                 minutes=month.minutes,
                 amount=cents(month.amount),
                 remedy="Close the months in order.",
-                command=command("close", period=earlier),
+                cure=Cure("close", period=earlier),
             )

@@ -13,25 +13,25 @@ from rating.errors import OperatingError
 from tests.support.reading import read_now
 from topics.formats.results import encode
 from topics.formats.schemas import schemas
-from topics.formats.trail import deed_of
+from topics.formats.trail import trail_entry_of
 
 SAMPLES = Path(__file__).parent / "console-v1"
-DEEDS = (SAMPLES / "audit-trail.jsonl").read_bytes().splitlines()
+ENTRIES = (SAMPLES / "audit-trail.jsonl").read_bytes().splitlines()
 
 
-def test_stored_deeds_fit_their_schema_and_read_as_one_row_for_each_action(simulation):
-    for line in DEEDS:
+def test_stored_entries_fit_their_schema_and_read_as_one_row_for_each_action(simulation):
+    for line in ENTRIES:
         jsonschema.validate(json.loads(line), schemas()["audit-trail"])
-        assert encode(deed_of(line)) == line
+        assert encode(trail_entry_of(line)) == line
         simulation.append("audit-trail", 0, None, line)
     rows = [(d.action, d.at.second, d.outcome) for d in read_now(read_trail(simulation))]
     assert rows == [("void", 0, "done"), ("close", 0, "started")]
-    assert [deed.who for deed in read_now(read_trail(simulation, "TEST call-17"))] == ["ann"]
+    assert [entry.who for entry in read_now(read_trail(simulation, "TEST call-17"))] == ["ann"]
 
 
-def test_a_deed_of_a_newer_format_is_refused_and_not_passed_over():
+def test_an_entry_of_a_newer_format_is_refused_and_not_passed_over():
     with pytest.raises(OperatingError, match="in format 2"):
-        deed_of(b'{"v":2}')
+        trail_entry_of(b'{"v":2}')
 
 
 def test_a_stored_user_keeps_its_password_its_token_and_its_login(simulation):

@@ -9,6 +9,7 @@ from access_rater.accounts import recording
 from access_rater.accounts.books import balances_forward
 from access_rater.accounts.late_charges import plan_late_charges
 from access_rater.accounts.reports import account_rows, aging_rows, read_account, read_journal
+from access_rater.cli.notices import print_notice
 from access_rater.closing.month import close_month, draft_statements
 from rating.receivables.requests import Request
 from tests.support.company import config_of
@@ -44,12 +45,16 @@ class Clerk:
     def close(self, period, day):
         """The late charges on that month's statements, by customer and the month they are of."""
         run, day = self.simulation.run(), date.fromisoformat(day)
-        asyncio.run(close_month(run, period, self.simulation.now.date(), bill_date=day))
+        asyncio.run(
+            close_month(run, period, self.simulation.now.date(), print_notice, bill_date=day)
+        )
         return _late(s for s in self.simulation.statements() if s.period == period)
 
     def draft(self, period, day):
         self.simulation.drain()
-        drafts = draft_statements(self.simulation, self.config, period, date.fromisoformat(day))
+        drafts = draft_statements(
+            self.simulation, self.config, period, date.fromisoformat(day), print_notice
+        )
         return _late(_listed(drafts))
 
     def notices(self, period, day):
@@ -74,13 +79,17 @@ class Clerk:
 
         self.simulation.drain()
         with patch.object(recording, "append", append):
-            return asyncio.run(recording.record(self.simulation, self.config, requests))
+            return asyncio.run(
+                recording.record(self.simulation, self.config, requests, print_notice)
+            )
 
     def pay(self, amount, day, reference="1", **fields):
         return self.enter("payment", amount, day, reference=reference, **fields)
 
     def rows(self, customer="ACME"):
-        return account_rows(asyncio.run(read_account(self.simulation, self.config, customer)))
+        return account_rows(
+            asyncio.run(read_account(self.simulation, self.config, customer, print_notice))
+        )
 
     def balance(self, customer="ACME"):
         return str(self.rows(customer)[-1]["balance"])
@@ -89,13 +98,15 @@ class Clerk:
         return {row["bill"]: str(row["unpaid"]) for row in self.rows() if row["unpaid"]}
 
     def aging(self, day):
-        return asyncio.run(aging_rows(self.simulation, self.config, date.fromisoformat(day)))
+        return asyncio.run(
+            aging_rows(self.simulation, self.config, date.fromisoformat(day), print_notice)
+        )
 
     def forward(self, period, customer="ACME"):
         return next(iter(_listed(balances_forward(self.simulation, period, customer))), None)
 
     def journal(self, period=None):
-        return asyncio.run(read_journal(self.simulation, self.config, period))
+        return asyncio.run(read_journal(self.simulation, self.config, period, print_notice))
 
 
 def _listed(items):

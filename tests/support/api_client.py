@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 import jsonschema
 
-from access_rater.console.backend.openapi import description
+from access_rater.console.api.openapi import description
 from tests.support.deployment import eventually
 
 

@@ -4,6 +4,7 @@ import asyncio
 from collections import defaultdict
 from decimal import Decimal
 
+from access_rater.cli.notices import print_notice
 from access_rater.closing.month import close_month, draft_statements
 from access_rater.corrections.recycling import replacements, retries, selected_items, write_offs
 from access_rater.corrections.rerating import Scope, rerate_month
@@ -13,7 +14,9 @@ from access_rater.history.selection import Selection
 
 def close(simulation, period, accept=False):
     today = simulation.now.date()
-    return asyncio.run(close_month(simulation.run(), period, today, accept_gaps=accept))
+    return asyncio.run(
+        close_month(simulation.run(), period, today, print_notice, accept_gaps=accept)
+    )
 
 
 def draft(simulation, period):
@@ -22,7 +25,7 @@ def draft(simulation, period):
     config, today = simulation.configs.current.config, simulation.now.date()
 
     async def totals():
-        drafts = draft_statements(simulation, config, period, today)
+        drafts = draft_statements(simulation, config, period, today, print_notice)
         return {statement.customer: statement.total async for statement in drafts}
 
     return asyncio.run(totals())
@@ -33,7 +36,9 @@ def rerate(simulation, config, period, dry_run=False, **scope):
     simulation.drain()
     simulation.configs.use(config)
     run = None if dry_run else simulation.run()
-    difference = asyncio.run(rerate_month(simulation, config, Scope(period, **scope), run))
+    difference = asyncio.run(
+        rerate_month(simulation, config, Scope(period, **scope), run, print_notice)
+    )
     simulation.drain()
     return difference
 
@@ -57,7 +62,9 @@ def write_off(simulation, note, **selection):
 
 def void(simulation, note="a mistake", **selection):
     run = simulation.run(note=note)
-    effect = asyncio.run(void_events(simulation, run.config, Selection(**selection), run))
+    effect = asyncio.run(
+        void_events(simulation, run.config, Selection(**selection), run, print_notice)
+    )
     simulation.drain()
     return effect
 

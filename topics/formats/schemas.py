@@ -12,7 +12,7 @@ from rating.outcomes import VERSION, Rated, Skipped, Suspended
 from rating.receivables.entries import Entry
 from rating.statements import Manifest, Statement
 from rating.totals import TotalLine
-from topics.formats.trail import Deed
+from topics.formats.trail import TrailEntry
 from topics.names import Topics
 
 Json = dict[str, Any]
@@ -49,7 +49,9 @@ PUBLIC_TOPICS = (
     _Topic(_NAMES.statements, Statement, "A customer's closed month, or one part of it."),
     _Topic(_NAMES.manifests, Manifest, "A close's counts and total, after all its statements."),
     _Topic(_NAMES.accounts, Entry, "A payment, dispute or adjustment in a customer's account."),
-    _Topic(_NAMES.trail, Deed, "The start or the end of an action: who did what, when and why."),
+    _Topic(
+        _NAMES.trail, TrailEntry, "The start or the end of an action: who did what, when and why."
+    ),
 )
 
 

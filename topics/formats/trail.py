@@ -10,7 +10,7 @@ from rating.outcomes import VERSION
 from topics.formats.results import decode
 
 
-class Deed(Struct, kw_only=True, frozen=True):
+class TrailEntry(Struct, kw_only=True, frozen=True):
     """An action is written before it is carried out, and again under the same `id` afterwards."""
 
     v: int = VERSION
@@ -30,10 +30,10 @@ class _Version(Struct):
     v: int
 
 
-def deed_of(data: bytes) -> Deed:
+def trail_entry_of(data: bytes) -> TrailEntry:
     if (version := decode(data, _Version).v) > VERSION:
         raise OperatingError(
             f"the audit trail has a record in format {version}, and this release reads up to "
             f"{VERSION}. Run the newer release that wrote it."
         )
-    return decode(data, Deed)
+    return decode(data, TrailEntry)

@@ -2,12 +2,12 @@ from typing import Any
 
 import click
 
+from access_rater.cli.accounts import Accounts
 from access_rater.cli.options.accounts import (
     AMOUNT,
     DAY,
     TEXT,
     WHICH_BILL,
-    Desk,
     customer_option,
     entry_options,
     why_option,
@@ -23,12 +23,11 @@ from rating.receivables.requests import Request
 @click.option("--reference", type=TEXT, help="A name for it, which the customer's bill shows.")
 @why_option
 @entry_options
-def command(desk: Desk, **given: Any) -> None:
+def command(accounts: Accounts, **given: Any) -> None:
     """Raise or lower what a customer owes.
 
     To correct usage or a rate, use `rerate` or `void` instead.
 
-    \b
-    adjust --customer KESTREL --amount -9.00 --note "Late charge waived"
+    access-rater adjust --customer KESTREL --amount -9.00 --note "Late charge waived"
     """
-    desk.enter(Request(kind="adjustment", **given))
+    accounts.enter(Request(kind="adjustment", **given))

@@ -3,28 +3,29 @@ from datetime import date, datetime
 import click
 
 from access_rater.accounts.reports import AGING_COLUMNS, aging_rows, column_sums
-from access_rater.cli.options.accounts import DAY, Desk, desk_options
+from access_rater.cli.accounts import Accounts
+from access_rater.cli.notices import print_notice
+from access_rater.cli.options.accounts import DAY, accounts_options
 from access_rater.cli.output import format_option, print_records, print_table
 
 
 @click.command()
 @click.option("--date", "day", type=DAY, show_default="today", help="As at the end of this day.")
 @format_option
-@desk_options
-def command(desk: Desk, day: date | None) -> None:
+@accounts_options
+def command(accounts: Accounts, day: date | None) -> None:
     """Show what everyone owes, by the days since each bill's date.
 
-    \b
-    aging --date 2026-12-31 --format csv
+    access-rater aging --date 2026-12-31 --format csv
     """
-    rows = desk.ask(
+    rows = accounts.run(
         lambda cluster, config: aging_rows(
-            cluster, config, day or datetime.now(config.company.timezone).date()
+            cluster, config, day or datetime.now(config.company.timezone).date(), print_notice
         )
     )
-    if desk.output_format == "table":
+    if accounts.output_format == "table":
         print_table(
             rows, AGING_COLUMNS, {"customer": "Total", **column_sums(rows, AGING_COLUMNS[1:])}
         )
     else:
-        print_records(rows, AGING_COLUMNS, desk.output_format)
+        print_records(rows, AGING_COLUMNS, accounts.output_format)

@@ -21,9 +21,7 @@ def command(home: Path, out: Path) -> None:
 
     Writes one consistent file with a checksum. The watched folders are not in it.
 
-    \b
-    Example:
-      access-rater backup --home /var/lib/access-rater --out /mnt/backups/monday.backup
+    access-rater backup --home /var/lib/access-rater --out /mnt/backups/monday.backup
     """
     backup = back_up(Home(home), out)
     size = filesize.decimal(out.stat().st_size)

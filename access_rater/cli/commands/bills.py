@@ -33,9 +33,7 @@ def command(
 
     A bill shows things as they stood at the close, and is the same whenever it is written.
 
-    \b
-    Example:
-      access-rater bills --period 2026-10 --out bills/2026-10
+    access-rater bills --period 2026-10 --out bills/2026-10
     """
 
     async def write() -> Written:

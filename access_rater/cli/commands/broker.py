@@ -25,6 +25,8 @@ def command(port: int, data_dir: Path) -> None:
 
     The first run downloads Kafka (43 MB) from Maven Central, or from the mirror in
     ACCESS_RATER_MAVEN_MIRROR, into the user's cache or ACCESS_RATER_CACHE_DIR.
+
+    access-rater broker --data-dir kafka
     """
     click.echo(f"Starting Kafka, with its data in {data_dir}", err=True)
     with suppress(KeyboardInterrupt), LocalKafka(data_dir, port) as kafka:

@@ -30,6 +30,10 @@ def command(
     Names every mistake with its line. Also warns of likely slips, such as a rate of $7 a minute,
     of usage that would find no rate, and of rates above the FCC's caps.
     With FILES, shows how their first records are read and rated. Nothing is sent.
+
+    access-rater check --config carrier.toml
+    access-rater check --config carrier.toml calls.csv
+    access-rater check --config carrier.toml --source pbx Master.csv
     """
     config = load(config_path)
     company, source = config.company, source_named(config, source_name)

@@ -1,7 +1,7 @@
 import asyncio
 import sys
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from pathlib import Path
 from typing import BinaryIO
@@ -9,9 +9,10 @@ from typing import BinaryIO
 import click
 
 from access_rater.actions import month
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.charges.gaps import Gaps
 from access_rater.cli.findings import print_findings
+from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import PERIOD, config_option, dry_run_option, kafka_options
 from access_rater.cli.options.corrections import note_option
 from access_rater.cli.options.review import accept_option, refuse_unaccepted
@@ -21,9 +22,8 @@ from access_rater.closing.month import check_ended
 from access_rater.closing.review.month import verdict
 from access_rater.history.summary import equation, suspense_reasons
 from access_rater.sources.configuration import load
-from access_rater.support.text import printable
 from rating.errors import OperatingError
-from rating.review.findings import Finding
+from rating.review.findings import Finding, OpenFinding
 from topics.client.connection import Connection
 from topics.client.status import outcome_counts, read_statuses
 from topics.deployment.connecting import open_cluster
@@ -76,22 +76,20 @@ def command(
     First shows what `review` finds. On a terminal it then asks; in a script it goes on. Takes in
     everything that Kafka has accepted so far. Safe to run again.
 
-    Example: access-rater close --config carrier.toml --period 2026-10 --bill-date 2026-11-02
+    access-rater close --config carrier.toml --period 2026-10 --bill-date 2026-11-02
     """
     config, gaps = load(config_path), Gaps(unbilled)
     if not dry_run:
         check_ended(period, datetime.now(config.company.timezone).date())
 
-    async def review() -> list[Finding]:
+    async def review() -> list[OpenFinding]:
         async with open_cluster(connection, prefix) as cluster:
-            found, notices = await month.review_for_close(Act(cluster, config), period, bill_date)
-        for notice in notices:
-            click.echo(printable(notice), err=True)
-        return found
+            context = Context(cluster, config, print_notice)
+            return await month.review_for_close(context, period, bill_date)
 
-    async def close(act: Act) -> None:
+    async def close(context: Context) -> None:
         manifest, is_new = await month.close(
-            act, period, bill_date, gaps, accept_unbilled=accept_unbilled, findings=findings
+            context, period, bill_date, gaps, accept_unbilled=accept_unbilled, findings=findings
         )
         if not is_new:
             click.echo(month.already_closed(period), err=True)
@@ -99,13 +97,13 @@ def command(
 
     async def close_or_preview() -> Counter[str]:
         async with open_cluster(connection, prefix) as cluster:
-            act = Act(cluster, config, note)
+            context = Context(cluster, config, print_notice, note)
             if dry_run:
                 _preview(
-                    await month.draft_close(act, period, bill_date, gaps), period, output_format
+                    await month.draft_close(context, period, bill_date, gaps), period, output_format
                 )
             else:
-                await close(act)
+                await close(context)
             return outcome_counts(await read_statuses(cluster))
 
     if findings := asyncio.run(review()):
@@ -121,7 +119,7 @@ def command(
         click.echo(f"Still in suspense, and not billed: {reasons}", err=True)
 
 
-def _confirm(findings: list[Finding], accepted: Collection[str], period: str) -> None:
+def _confirm(findings: Sequence[Finding], accepted: Collection[str], period: str) -> None:
     at_terminal = sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
     if not at_terminal or all(finding.check in accepted for finding in findings):
         click.echo("warning: going on. The findings are kept with the close.", err=True)

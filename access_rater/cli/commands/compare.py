@@ -76,7 +76,6 @@ def command(
     It shows the calls that only one side has and those that differ, in minutes and dollars, by day
     and customer. Each difference is the right side less the left.
 
-    Example:
     access-rater compare --left captures --left-source ss7 --right cdrs --right-source cfs
     """
     config = load(config_path)

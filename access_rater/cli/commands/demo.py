@@ -31,6 +31,8 @@ def command(
 
     Starts a broker and a worker, closes the month, prints the totals and the reconciliation, and
     writes the bills. All else is cleaned up.
+
+    access-rater demo --serve
     """
     try:
         run_demo(Demo(count, seed, require_broker, serve, port, out))

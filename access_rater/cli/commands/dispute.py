@@ -3,13 +3,13 @@ from typing import Any
 
 import click
 
+from access_rater.cli.accounts import Accounts
 from access_rater.cli.options.accounts import (
     AMOUNT,
     DAY,
     NUMBER,
     TEXT,
     WHICH_BILL,
-    Desk,
     customer_option,
     entry_options,
 )
@@ -30,21 +30,20 @@ from rating.receivables.requests import Request
 @click.option("--note", type=TEXT, help="What it is about. Customers do not see it.")
 @entry_options
 def command(
-    desk: Desk, amount: Decimal | None, credit: Decimal | None, deny: bool, **given: Any
+    accounts: Accounts, amount: Decimal | None, credit: Decimal | None, deny: bool, **given: Any
 ) -> None:
     """Open a dispute against a bill, or end one.
 
     While it is open, the disputed sum bears no late charge.
 
-    \b
-    dispute --customer KESTREL --bill 2026-10 --amount 200.00 --note "Claims a PIU of 80"
-    dispute --customer KESTREL --bill 2026-10 --credit 120.00
-    dispute --customer KESTREL --bill 2026-10 --deny
+    access-rater dispute --customer KESTREL --bill 2026-10 --amount 200.00 --note "PIU is 80"
+    access-rater dispute --customer KESTREL --bill 2026-10 --credit 120.00
+    access-rater dispute --customer KESTREL --bill 2026-10 --deny
     """
     if (amount is not None) + (credit is not None) + deny != 1:
         raise click.UsageError("Give --amount to open a dispute, or --credit or --deny to end one.")
     if amount is not None:
-        desk.enter(Request(kind="dispute", amount=amount, **given))
+        accounts.enter(Request(kind="dispute", amount=amount, **given))
     else:
         kind: Kind = "dispute-denied" if deny else "dispute-credit"
-        desk.enter(Request(kind=kind, amount=credit, **given))
+        accounts.enter(Request(kind=kind, amount=credit, **given))

@@ -85,6 +85,9 @@ def command(
     explain ID                                  all that has happened to an event
     explain --customer C --period M             total lines; --events exports their usage
     explain --customer C --statement M --dispute > calls.csv     the calls behind a bill
+
+    access-rater explain --id late-1
+    access-rater explain --customer NORTHSTAR --period 2026-10
     """
 
     async def by_id(wanted: str) -> list[Explanation]:

@@ -25,8 +25,6 @@ def command(period: str, out: Path, connection: Connection, prefix: str) -> None
 
     The files hold exact decimals, and phone numbers. The month's statement lines come with them.
 
-    \b
-    Example:
     access-rater export --period 2026-10 --out october
     """
     check_installed()

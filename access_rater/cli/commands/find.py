@@ -15,8 +15,16 @@ from topics.client.connection import Connection
 from topics.deployment.connecting import open_cluster
 
 _TABLE_COLUMNS = (
-    *("at", "id", "office", "calling_number", "called_number", "outcome", "reason", "customer"),
-    *("duration_ms", "amount"),
+    "at",
+    "id",
+    "office",
+    "calling_number",
+    "called_number",
+    "outcome",
+    "reason",
+    "customer",
+    "duration_ms",
+    "amount",
 )
 
 
@@ -44,8 +52,6 @@ def command(
 
     Each is shown as it stands now: rated, skipped or suspended. `explain ID` says why.
 
-    \b
-    Example:
     access-rater find --number "(404) 555-0100" --day 2026-10-14
     """
     given = load(config_path) if config_path else None

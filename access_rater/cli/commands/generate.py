@@ -25,6 +25,8 @@ def command(config_path: Path, count: int, lines: int, seed: int, period: str | 
     """Write realistic events to standard output.
 
     A few are repeats and a few are faulty, as on a real network.
+
+    access-rater generate --config carrier.toml --count 50000 --period 2026-10 > october.jsonl
     """
     config = load(config_path)
     events = chain(

@@ -19,8 +19,6 @@ def command(connection: Connection, prefix: str) -> None:
     Every question does this for itself. Run it ahead of time, such as each night, so that no
     question has to wait. The index is kept in the user's cache, or in ACCESS_RATER_INDEX_DIR.
 
-    \b
-    Example:
     access-rater index --broker kafka1:9092
     """
 

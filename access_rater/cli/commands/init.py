@@ -53,7 +53,6 @@ def command(
 
     By itself it writes an example under the built-in tariff, which works as it is.
 
-    \b
     access-rater init --example
     access-rater init --own-tariff
     access-rater init --own-tariff --name "Prairie Telephone" --state KS --rates rates.xlsx

@@ -9,7 +9,8 @@ import click
 import msgspec
 
 from access_rater.actions import files
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
+from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import config_option, dry_run_option, kafka_options
 from access_rater.cli.options.topics import topic_options
 from access_rater.cli.output import format_option, print_records, print_table
@@ -31,8 +32,21 @@ from topics.deployment.setup import TopicSettings, ensure_topics
 
 _CHANGE_COLUMNS = ("action", "account", "line", "detail", "row")
 _LINE_COLUMNS = (
-    *("account", "line", "name", "kind", "class", "tariff", "state", "lifeline", "suspended"),
-    *("pic", "installed", "source", "monthly", "charges", "problem"),
+    "account",
+    "line",
+    "name",
+    "kind",
+    "class",
+    "tariff",
+    "state",
+    "lifeline",
+    "suspended",
+    "pic",
+    "installed",
+    "source",
+    "monthly",
+    "charges",
+    "problem",
 )
 _TABLE_COLUMNS = ("account", "line", "name", "class", "monthly", "charges")
 _YEARS = range(1971, 8000)
@@ -54,9 +68,7 @@ def _day(ctx: click.Context, param: click.Parameter, text: str | None) -> date |
 def command() -> None:
     """Keep subscribers' lines in step with a sheet, and list them.
 
-    \b
-    Example:
-      access-rater lines sync --config carrier.toml --source subs --as-of 2026-11-01 subs.csv
+    access-rater lines sync --config carrier.toml --source subs --as-of 2026-11-01 subs.csv
     """
 
 
@@ -109,9 +121,7 @@ def sync(
     Publishes and prints the connects, changes and disconnects that make the lines agree with
     FILE. Running it again changes nothing. The exit status is 1 if the sheet has a bad row.
 
-    \b
-    Example:
-      access-rater lines sync --config carrier.toml --source subs --as-of 2026-11-01 subs.csv
+    access-rater lines sync --config carrier.toml --source subs --as-of 2026-11-01 subs.csv
     """
     config, name = load(config_path), name_of(file)
     source = source_named(config, source_name)
@@ -125,7 +135,7 @@ def sync(
             deployed = await if_deployed(cluster) if dry_run else cluster
             plan = await plan_sync(deployed, config, sheet, as_of, take_over=take_over)
             if not dry_run:
-                await files.sync(Act(cluster, config), plan, name, confirmed=yes)
+                await files.sync(Context(cluster, config, print_notice), plan, name, confirmed=yes)
             return plan
 
     plan = asyncio.run(run())
@@ -156,9 +166,7 @@ def list_(
 
     Each has its class, and what a whole month costs on that day's terms.
 
-    \b
-    Example:
-      access-rater lines list --config carrier.toml --on 2026-11-01
+    access-rater lines list --config carrier.toml --on 2026-11-01
     """
     config = load(config_path)
     day = on or datetime.now(config.company.timezone).date()

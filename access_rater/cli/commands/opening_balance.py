@@ -2,15 +2,8 @@ from typing import Any
 
 import click
 
-from access_rater.cli.options.accounts import (
-    AMOUNT,
-    DAY,
-    TEXT,
-    WHOSE,
-    Desk,
-    entry_options,
-    file_options,
-)
+from access_rater.cli.accounts import Accounts
+from access_rater.cli.options.accounts import AMOUNT, DAY, TEXT, WHOSE, entry_options, file_options
 
 
 @click.command()
@@ -21,11 +14,10 @@ from access_rater.cli.options.accounts import (
 @click.option("--note", type=TEXT, help="Anything else. Customers do not see it.")
 @file_options
 @entry_options
-def command(desk: Desk, **given: Any) -> None:
+def command(accounts: Accounts, **given: Any) -> None:
     """Record what a customer owed before accounts were kept here.
 
-    \b
-    opening-balance --customer KESTREL --amount 250.00 --date 2026-10-02
-    opening-balance balances.csv
+    access-rater opening-balance --customer KESTREL --amount 250.00 --date 2026-10-02
+    access-rater opening-balance balances.csv
     """
-    desk.enter_one_or_file("opening", ("customer", "amount", "date"), given)
+    accounts.enter_one_or_file("opening", ("customer", "amount", "date"), given)

@@ -2,13 +2,13 @@ from typing import Any
 
 import click
 
+from access_rater.cli.accounts import Accounts
 from access_rater.cli.options.accounts import (
     AMOUNT,
     DAY,
     TEXT,
     WHICH_BILL,
     WHOSE,
-    Desk,
     entry_options,
     file_options,
 )
@@ -23,13 +23,12 @@ from access_rater.cli.options.accounts import (
 @click.option("--note", type=TEXT, help="Anything else. Customers do not see it.")
 @file_options
 @entry_options
-def command(desk: Desk, **given: Any) -> None:
+def command(accounts: Accounts, **given: Any) -> None:
     """Record a payment, or all those in a bank's CSV file.
 
     A payment that is entered twice counts once. `reverse` takes one back.
 
-    \b
-    pay --customer KESTREL --amount 400.00 --date 2026-11-20 --reference 10442
-    pay deposits.csv --dry-run
+    access-rater pay --customer KESTREL --amount 400.00 --date 2026-11-20 --reference 10442
+    access-rater pay deposits.csv --dry-run
     """
-    desk.enter_one_or_file("payment", ("customer", "amount", "date", "reference"), given)
+    accounts.enter_one_or_file("payment", ("customer", "amount", "date", "reference"), given)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import click
 
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.actions.files import Published, publish
+from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import config_option, kafka_options, source_option
 from access_rater.cli.options.topics import topic_options
 from access_rater.intake.publishing.delivery import Delivery
@@ -62,6 +63,9 @@ def command(
 
     Succeeds only when Kafka has them all. Sending a file again bills nothing twice.
     A FILE may be a folder, or - for standard input.
+
+    access-rater publish --config carrier.toml --source pbx Master.csv
+    access-rater publish --config carrier.toml --source pbx --watch /var/log/asterisk/cdr-csv
     """
     if bool(files) == bool(watch):
         raise click.UsageError("Give either FILES or --watch.")
@@ -73,13 +77,12 @@ def command(
     async def carry_out(batches: Iterable[list[Received]]) -> Published:
         async with open_cluster(connection, prefix, deployed=False) as cluster:
             await ensure_topics(cluster, topic_settings)
-            return await publish(Act(cluster, config), files, source, batches)
+            return await publish(Context(cluster, config, print_notice), files, source, batches)
 
     if watch is None:
         with remembered_pairing(state, source, connection.servers, prefix) as pairing:
             done = asyncio.run(carry_out(read_files(files, "Publishing", source, pairing)))
-        for line in (done.summary, *done.notices):
-            click.echo(printable(line), err=True)
+        click.echo(printable(done.summary), err=True)
         return
     scope = (watch.resolve(), source and source.name, connection.servers, prefix)
     with open_bookmarks(state, *scope) as bookmarks, suppress(KeyboardInterrupt):

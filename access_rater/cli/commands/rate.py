@@ -3,6 +3,7 @@ from pathlib import Path
 
 import click
 
+from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import PERIOD, config_option, files_argument, source_option
 from access_rater.history.summary import equation, suspense_reasons
 from access_rater.offline import rate_into
@@ -41,7 +42,10 @@ def command(
     source_name: str | None,
     files: tuple[Path, ...],
 ) -> None:
-    """Rate files with no broker. A FILE may be a folder, or - for standard input."""
+    """Rate files with no broker. A FILE may be a folder, or - for standard input.
+
+    access-rater rate --config carrier.toml --source pbx --out results Master.csv
+    """
     if inside := [
         file for file in files if file.is_dir() and out.resolve().is_relative_to(file.resolve())
     ]:
@@ -51,7 +55,7 @@ def command(
     config = load(config_path)
     records = read_files(files, "Rating", source_named(config, source_name))
     census = Census(config.area_codes)
-    counts, lines = rate_into(out, census.over(records), config, periods)
+    counts, lines = rate_into(out, census.over(records), config, periods, print_notice)
     click.echo(equation(counts), err=True)
     if reasons := suspense_reasons(counts):
         click.echo(f"In suspense: {reasons}", err=True)

@@ -40,7 +40,6 @@ def command(
 
     Each is in dollars, as it is billed: after any miles, cap and meet point.
 
-    \b
     access-rater rates --config carrier.toml --customer NORTHSTAR --on 2027-07-01
     """
     config = load(config_path)
@@ -61,6 +60,5 @@ def _heading(entry: Entry) -> str:
         return f"Lines and other charges, under {entry.tariff}"
     whose = f", for {entry.customer}" if entry.customer else ""
     where = " ".join(filter(None, (entry.state, entry.jurisdiction)))
-    return f"Office {entry.office}{whose}: {where}" + (
-        f", under {entry.tariff}" * bool(entry.tariff)
-    )
+    under = f", under {entry.tariff}" if entry.tariff else ""
+    return f"Office {entry.office}{whose}: {where}{under}"

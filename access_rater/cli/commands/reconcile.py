@@ -34,8 +34,6 @@ def command(
     and statement. Names what differs, and then exits 1.
     Writes nothing to Kafka, and is safe beside running workers.
 
-    \b
-    Example:
     access-rater reconcile --period 2026-10
     """
 

@@ -3,15 +3,15 @@ from pathlib import Path
 
 import click
 
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.actions.suspense import Recycled, Way, check_write_off, recycle
+from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import config_option, kafka_options
 from access_rater.cli.options.corrections import note_option, reason_option
 from access_rater.cli.options.selection import selection_options
 from access_rater.history.selection import Selection
 from access_rater.history.summary import equation, suspense_reasons
 from access_rater.sources.configuration import load
-from access_rater.support.text import printable
 from rating.errors import ConfigError
 from topics.client.connection import Connection
 from topics.deployment.connecting import open_cluster
@@ -46,7 +46,6 @@ def command(
     All open items, or those that the options select. An item that came from a file is read from
     it again, so a mended [sources] mapping applies. No event is rated twice.
 
-    \b
     access-rater recycle --config carrier.toml --reason unknown_office
     access-rater recycle --config carrier.toml --reread --file Master.csv
     """
@@ -63,12 +62,12 @@ def command(
 
     async def carry_out() -> Recycled:
         async with open_cluster(connection, prefix) as cluster:
-            return await recycle(Act(cluster, config, note), way, selection, reasons)
+            return await recycle(
+                Context(cluster, config, print_notice, note), way, selection, reasons
+            )
 
     done = asyncio.run(carry_out())
     click.echo(done.summary, err=True)
     click.echo(equation(done.outcomes), err=True)
     if still := suspense_reasons(done.outcomes):
         click.echo(f"Still in suspense: {still}", err=True)
-    for notice in done.notices:
-        click.echo(printable(notice), err=True)

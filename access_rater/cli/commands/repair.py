@@ -39,9 +39,7 @@ def command(
     Stop the workers first. It rebuilds what it can, says what is gone, and never has an event
     billed twice. If it is interrupted, run it again.
 
-    \b
-    Example:
-      access-rater repair --data-dir /var/lib/access-rater --dry-run
+    access-rater repair --data-dir /var/lib/access-rater --dry-run
     """
 
     async def repair() -> None:

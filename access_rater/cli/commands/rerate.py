@@ -3,8 +3,9 @@ from pathlib import Path
 
 import click
 
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.actions.corrections import Corrected, rerate
+from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import PERIOD, config_option, dry_run_option, kafka_options
 from access_rater.cli.options.corrections import note_option
 from access_rater.cli.output import format_option, print_records
@@ -39,12 +40,14 @@ def command(
     """Reprice a month under a corrected company file.
 
     Each changed event or monthly charge gets a reversal and a replacement. Safe to run again.
+
+    access-rater rerate --config carrier.toml --period 2026-10 --customer NORTHSTAR --dry-run
     """
     config, scope = load(config_path), Scope(period, customer, office)
 
     async def carry_out() -> Corrected:
         async with open_cluster(connection, prefix) as cluster:
-            return await rerate(Act(cluster, config, note, dry_run), scope)
+            return await rerate(Context(cluster, config, print_notice, note, dry_run), scope)
 
     done = asyncio.run(carry_out())
     print_records(done.rows, _COLUMNS, output_format)

@@ -15,9 +15,7 @@ def command(home: Path, file: Path) -> None:
 
     Never overwrites a deployment.
 
-    \b
-    Example:
-      access-rater restore --home /var/lib/access-rater /mnt/backups/monday.backup
+    access-rater restore --home /var/lib/access-rater /mnt/backups/monday.backup
     """
     restored = Home(home)
     backup = restore(restored, file)

@@ -2,11 +2,11 @@ from typing import Any
 
 import click
 
+from access_rater.cli.accounts import Accounts
 from access_rater.cli.options.accounts import (
     DAY,
     NUMBER,
     TEXT,
-    Desk,
     customer_option,
     entry_options,
     why_option,
@@ -23,12 +23,11 @@ from rating.receivables.requests import Request
 )
 @why_option
 @entry_options
-def command(desk: Desk, **given: Any) -> None:
+def command(accounts: Accounts, **given: Any) -> None:
     """Take back a payment, or another entry of an account.
 
     Nothing is erased: the account shows the entry and its reversal.
 
-    \b
-    reverse --customer KESTREL --reference 10442 --note "It was Bluewater's check"
+    access-rater reverse --customer KESTREL --reference 10442 --note "It was Bluewater's check"
     """
-    desk.enter(Request(kind="reversal", **given))
+    accounts.enter(Request(kind="reversal", **given))

@@ -4,8 +4,9 @@ from pathlib import Path
 import click
 
 from access_rater.actions import month
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.cli.findings import print_findings
+from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import PERIOD, config_option, kafka_options
 from access_rater.cli.options.review import accept_option, refuse_unaccepted
 from access_rater.cli.output import format_option, print_records
@@ -42,14 +43,15 @@ def command(
     Each finding says what is wrong, in minutes and dollars, and gives the command that mends it.
     Nothing is changed.
 
-    Example: access-rater review --config carrier.toml --period 2026-10
+    access-rater review --config carrier.toml --period 2026-10
     """
     config = load(config_path)
 
     async def review() -> list[Finding]:
         async with open_cluster(connection, prefix) as cluster:
             if not at_close:
-                return await month.review(Act(cluster, config), period)
+                found = await month.review(Context(cluster, config, print_notice), period)
+                return [finding.stored() for finding in found]
             if (manifest := (await read_manifests(cluster)).get(period)) is None:
                 raise click.ClickException(f"{period} has not been closed. Leave out --at-close.")
             return manifest.findings

@@ -12,7 +12,10 @@ from topics.formats.schemas import asyncapi, schemas
     "--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="A folder."
 )
 def command(out: Path) -> None:
-    """Write the topics' JSON Schemas and their AsyncAPI file."""
+    """Write the topics' JSON Schemas and their AsyncAPI file.
+
+    access-rater schemas --out schemas
+    """
     documents = schemas() | {"asyncapi": asyncapi(version("access-rater"))}
     out.mkdir(parents=True, exist_ok=True)
     for name, document in documents.items():

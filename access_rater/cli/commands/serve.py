@@ -47,9 +47,7 @@ def command(
     Runs Kafka, a worker with its console, and a watcher for each source that has `watch` in the
     company file, and restarts whichever dies. Listens on 127.0.0.1 only.
 
-    \b
-    Example:
-      access-rater serve --config carrier.toml --home /var/lib/access-rater
+    access-rater serve --config carrier.toml --home /var/lib/access-rater
     """
 
     def announce() -> None:

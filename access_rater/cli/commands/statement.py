@@ -29,6 +29,8 @@ def command(
     """Print a customer's statement for a closed month.
 
     --format html is its bill, as a page to print. `explain` shows what is behind any line.
+
+    access-rater statement --customer NORTHSTAR --period 2026-10
     """
 
     async def fetch() -> Statement:

@@ -35,6 +35,8 @@ def command(
     """Compare customers' traffic with the factors they report.
 
     Also shows the calls that no number places, and the days on which an office sent nothing.
+
+    access-rater study --config carrier.toml --period 2026-10
     """
     config = load(config_path)
 

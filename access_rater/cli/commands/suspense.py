@@ -61,7 +61,7 @@ def command(
     It changes nothing. `recycle` retries items, and `recycle --write-off --note WHY` gives them
     up; both take the same options to select them.
 
-    Example: access-rater suspense --reason unknown_customer --list
+    access-rater suspense --reason unknown_customer --list
     """
     if write_off:
         raise ConfigError("Use `recycle --write-off --note WHY`, with the same selection.")

@@ -13,8 +13,16 @@ from topics.deployment.catching_up import catch_up, incompleteness
 from topics.deployment.connecting import open_cluster
 
 _COLUMNS = (
-    *("customer", "period", "office", "element"),
-    *("jurisdiction", "rate", "quantity", "amount", "state", "quantity_unit"),
+    "customer",
+    "period",
+    "office",
+    "element",
+    "jurisdiction",
+    "rate",
+    "quantity",
+    "amount",
+    "state",
+    "quantity_unit",
 )
 _TABLE_COLUMNS = (*_COLUMNS[:5], "state", *_COLUMNS[5:8])
 
@@ -36,6 +44,8 @@ def command(
     """Print total lines as they stand now.
 
     Without --wait, it warns if some input has yet to be rated.
+
+    access-rater totals --period 2026-10 --wait
     """
 
     async def fetch() -> tuple[str | None, list[TotalLine]]:

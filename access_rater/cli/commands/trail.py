@@ -9,7 +9,7 @@ from access_rater.support.rows import Row
 from access_rater.users.trail import read_trail
 from topics.client.connection import Connection
 from topics.deployment.connecting import open_cluster
-from topics.formats.trail import Deed
+from topics.formats.trail import TrailEntry
 
 _COLUMNS = ("at", "who", "via", "where", "action", "outcome", "details", "note", "result")
 
@@ -23,17 +23,22 @@ def command(search: str, output_format: str, connection: Connection, prefix: str
 
     It has the actions of the console and of the commands, oldest first.
 
-    Example: access-rater trail --search "close 2026-10"
+    access-rater trail --search "close 2026-10"
     """
 
-    async def read() -> list[Deed]:
+    async def read() -> list[TrailEntry]:
         async with open_cluster(connection, prefix) as cluster:
             return await read_trail(cluster, search)
 
-    deeds = asyncio.run(read())
-    print_records(deeds if output_format == "json" else map(_row, deeds), _COLUMNS, output_format)
+    entries = asyncio.run(read())
+    print_records(
+        entries if output_format == "json" else map(_row, entries), _COLUMNS, output_format
+    )
 
 
-def _row(deed: Deed) -> Row:
-    details = "; ".join(f"{name}={value}" for name, value in deed.details.items())
-    return asdict(deed) | {"at": deed.at.isoformat(timespec="seconds"), "details": details or None}
+def _row(entry: TrailEntry) -> Row:
+    details = "; ".join(f"{name}={value}" for name, value in entry.details.items())
+    return asdict(entry) | {
+        "at": entry.at.isoformat(timespec="seconds"),
+        "details": details or None,
+    }

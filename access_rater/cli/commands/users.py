@@ -34,7 +34,7 @@ def command() -> None:
     A viewer sees everything. A clerk also publishes files, works suspense and records payments.
     A manager also closes, rerates, voids and writes off.
 
-    Example: access-rater users add ann --role manager
+    access-rater users add ann --role manager
     """
 
 
@@ -56,7 +56,7 @@ def add(
 
     It asks for the password, or reads it from standard input.
 
-    Example: access-rater users add ann --role manager
+    access-rater users add ann --role manager
     """
     name = checked_name(name)
     password = None if no_password else _password(password_file)
@@ -71,7 +71,7 @@ def add(
 def list_(output_format: str, connection: Connection, prefix: str) -> None:
     """List the users and their roles.
 
-    Example: access-rater users list
+    access-rater users list
     """
     rows = (
         {
@@ -93,7 +93,7 @@ def list_(output_format: str, connection: Connection, prefix: str) -> None:
 def password(name: str, password_file: Path | None, connection: Connection, prefix: str) -> None:
     """Give a user a new password, and end its logins.
 
-    Example: access-rater users password ann
+    access-rater users password ann
     """
     new = _password(password_file)
     user = _run(connection, prefix, lambda at, by: managing.set_password(at, by, name, new))
@@ -107,7 +107,7 @@ def password(name: str, password_file: Path | None, connection: Connection, pref
 def role(name: str, role: Role, connection: Connection, prefix: str) -> None:
     """Change a user's role, at once.
 
-    Example: access-rater users role ann clerk
+    access-rater users role ann clerk
     """
     user = _run(connection, prefix, lambda at, by: managing.set_role(at, by, name, role))
     click.echo(f"{user.name} is a {user.role}.")
@@ -122,7 +122,7 @@ def token(name: str, revoke: bool, connection: Connection, prefix: str) -> None:
 
     It replaces the user's last token, and cannot be shown again.
 
-    Example: access-rater users token nightly
+    access-rater users token nightly
     """
     if revoke:
         user = _run(connection, prefix, lambda at, by: managing.revoke_token(at, by, name))
@@ -138,7 +138,7 @@ def token(name: str, revoke: bool, connection: Connection, prefix: str) -> None:
 def remove(name: str, connection: Connection, prefix: str) -> None:
     """Remove a user, and end its logins and its token.
 
-    Example: access-rater users remove ann
+    access-rater users remove ann
     """
     user = _run(connection, prefix, lambda at, by: managing.remove_user(at, by, name))
     click.echo(f"{user.name} is removed, and signed out everywhere.")

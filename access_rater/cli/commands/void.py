@@ -3,8 +3,9 @@ from pathlib import Path
 
 import click
 
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.actions.corrections import Corrected, check_voiding, void
+from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import config_option, dry_run_option, kafka_options
 from access_rater.cli.options.corrections import note_option
 from access_rater.cli.options.selection import selection_options
@@ -34,13 +35,15 @@ def command(
     """Reverse events that should never have been billed.
 
     Select them by --id, by --file, or by --office with --since and --until.
+
+    access-rater void --config carrier.toml --file test-calls.csv --note "Trunk tests"
     """
     check_voiding(selection, note, dry_run=dry_run)
     config = load(config_path)
 
     async def carry_out() -> Corrected:
         async with open_cluster(connection, prefix) as cluster:
-            return await void(Act(cluster, config, note, dry_run), selection)
+            return await void(Context(cluster, config, print_notice, note, dry_run), selection)
 
     done = asyncio.run(carry_out())
     print_records(done.rows, ("customer", "period", "events", "amount"), output_format)

@@ -85,6 +85,8 @@ def command(
 
     Creates missing topics, follows changes to the company file, and restarts after any fault.
     Exits with status 2, and says what to do, where going on could lose or double a charge.
+
+    access-rater worker --config carrier.toml --data-dir /var/lib/access-rater
     """
     load(config_path)
     token = read_secret("console-token", console_token_file)

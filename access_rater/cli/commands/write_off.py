@@ -2,12 +2,12 @@ from typing import Any
 
 import click
 
+from access_rater.cli.accounts import Accounts
 from access_rater.cli.options.accounts import (
     AMOUNT,
     DAY,
     TEXT,
     WHICH_BILL,
-    Desk,
     customer_option,
     entry_options,
     why_option,
@@ -23,10 +23,9 @@ from rating.receivables.requests import Request
 @click.option("--reference", type=TEXT, help="A name for it, which the customer's bill shows.")
 @why_option
 @entry_options
-def command(desk: Desk, **given: Any) -> None:
+def command(accounts: Accounts, **given: Any) -> None:
     """Give up a debt that will not be paid.
 
-    \b
-    write-off --customer KESTREL --bill 2026-10 --note "In liquidation"
+    access-rater write-off --customer KESTREL --bill 2026-10 --note "In liquidation"
     """
-    desk.enter(Request(kind="write-off", **given))
+    accounts.enter(Request(kind="write-off", **given))

@@ -12,6 +12,7 @@ from pathlib import Path
 from access_rater.cli.demo.streaming import stream
 from access_rater.cli.demo.telling import say, shout, show_totals
 from access_rater.cli.demo.worker import DemoWorker
+from access_rater.cli.notices import print_notice
 from access_rater.cli.traffic import Traffic, last_month, month_of_traffic
 from access_rater.cli.traffic.lines import month_of_lines
 from access_rater.console.plan import Plan
@@ -60,7 +61,8 @@ def run_demo(demo: Demo) -> None:
             if demo.require_broker or demo.serve:
                 raise
             shout(f"NO KAFKA: {error}\nRating the same traffic WITHOUT a broker or a worker.")
-            show_totals(*rate_into(folder / "out", read_files([events], "Rating"), config, [month]))
+            records = read_files([events], "Rating")
+            show_totals(*rate_into(folder / "out", records, config, [month], print_notice))
             shout("These results were made WITHOUT Kafka, and were not reconciled.")
             return
         say(f"Starting a Faust worker on {kafka.bootstrap}")

@@ -9,12 +9,13 @@ from typing import NoReturn
 
 import click
 
-from access_rater.actions.act import Act
+from access_rater.actions.context import Context
 from access_rater.actions.month import close
 from access_rater.audit import reconcile
 from access_rater.bills.folder import write_bills
 from access_rater.charges.gaps import Gaps
 from access_rater.cli.demo.telling import say, show_bills, show_totals, show_verdict
+from access_rater.cli.notices import print_notice
 from access_rater.cli.traffic import Traffic
 from access_rater.console.plan import Plan
 from access_rater.intake.publishing import Publisher, open_publisher
@@ -51,8 +52,8 @@ async def stream(
                 await publisher.send(records)
             await _wait_until_rated(cluster, publisher.sent)
             say(f"Closing {last_month}")
-            act = Act(cluster, config)
-            await close(act, last_month, None, Gaps(), accept_unbilled=False, findings=())
+            context = Context(cluster, config, print_notice)
+            await close(context, last_month, None, Gaps(), accept_unbilled=False, findings=())
             say("Auditing the topics")
             report = await reconcile(cluster)
             show_totals(outcome_counts(await read_statuses(cluster)), await read_totals(cluster))
@@ -61,7 +62,7 @@ async def stream(
             show_bills(await write_bills(cluster, last_month, out), out)
             if live:
                 password = secrets.token_hex(8)  # It opens only this demo, and ends with it.
-                await add_user(cluster, act.by, _USER, "manager", password)
+                await add_user(cluster, context.by, _USER, "manager", password)
                 click.secho(f"\nThe console is at http://{plan.web.host}:{plan.port}/", bold=True)
                 click.secho(f"Sign in as {_USER} with the password {password}", bold=True)
                 say(f"Commands reach it with --broker {plan.connection.servers}")

@@ -18,8 +18,14 @@ _KINDS = {
     _CHOOSING: ("--id", "--type", "--office", "--file", "--since", "--until"),
     _KAFKA: ("--broker", "--home", "--prefix"),
     _SECURITY: (
-        *("--tls", "--tls-ca", "--tls-cert", "--tls-key", "--tls-key-password-file"),
-        *("--sasl-mechanism", "--sasl-username", "--sasl-password-file"),
+        "--tls",
+        "--tls-ca",
+        "--tls-cert",
+        "--tls-key",
+        "--tls-key-password-file",
+        "--sasl-mechanism",
+        "--sasl-username",
+        "--sasl-password-file",
     ),
     _TOPICS: ("--partitions", "--replication", "--retention-days", "--topic-setting"),
 }
@@ -55,8 +61,7 @@ _HELP_ALL = click.Option(
 
 def _page(ctx: click.Context, *, in_full: bool) -> str:
     command, page = ctx.command, ctx.make_formatter()
-    name = ctx.command_path.removeprefix(ctx.find_root().command_path).strip()
-    text, examples = text_and_examples(name, command.help or "")
+    text, examples = text_and_examples(command.help or "")
     command.format_usage(ctx, page)
     page.write_paragraph()
     with page.indentation():

@@ -28,7 +28,7 @@ from rating.outcomes import Rated
 from rating.review import lines, traffic, unbilled
 from rating.review.caps import over_cap
 from rating.review.configuration import configuration
-from rating.review.findings import Finding, in_order
+from rating.review.findings import Finding, OpenFinding, in_order
 from rating.review.missing_days import missing_days
 from rating.review.same_call import ROW_ORDER, ROW_WIDTH, row_of, same_call
 from rating.review.stimulation import access_stimulation
@@ -40,13 +40,11 @@ from topics.client.cluster import Cluster
 
 async def review_month(
     cluster: Cluster, config: Config, period: str, today: date, bill_date: date | None = None
-) -> list[Finding]:
-    """Of what the workers have rated so far."""
+) -> list[OpenFinding]:
+    """Returns the findings on what the workers have rated so far."""
     company, last = config.company, await last_close(cluster, period)
-    bill_date, last_closed = (
-        bill_date_of(period, bill_date, today, last),
-        last.period if last else "",
-    )
+    bill_date = bill_date_of(period, bill_date, today, last)
+    last_closed = last.period if last else ""
     history, _ = await read_history(cluster, {})
     # The checks compare a month with the three before it, and with the same month a year ago.
     compared = [period_after(period, -back) for back in (0, 1, 2, 3, 12)]
@@ -96,7 +94,7 @@ def verdict(findings: Sequence[Finding], period: str) -> str:
 
 async def _read_usage(
     cluster: Cluster, config: Config, scope: Scope
-) -> tuple[MonthUsage, Difference, list[Finding]]:
+) -> tuple[MonthUsage, Difference, list[OpenFinding]]:
     """One pass over the rated records serves every check that needs them."""
     usage, difference = MonthUsage(), Difference()
     with (
@@ -119,7 +117,7 @@ async def _read_usage(
 
 def _of_lines(
     history: History, sheets: list[Sheet], last_closed: str, period: str, config: Config
-) -> Iterator[Finding]:
+) -> Iterator[OpenFinding]:
     minutes = minutes_billed(total_line(sheet, line) for sheet in sheets for line in sheet.sums)
     first_month = config.end_user.first_month
     if months := lines.skipped_line_months(history, last_closed, period, config):

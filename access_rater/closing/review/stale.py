@@ -10,9 +10,10 @@ from access_rater.history.index.sections import RATED, SKIPPED
 from rating.activity import Tally
 from rating.company import Company
 from rating.config import Config
+from rating.cures import Cure
 from rating.outcomes import Skipped
 from rating.rater import Rater
-from rating.review.findings import Finding, cents, command, dollars, whole_minutes
+from rating.review.findings import OpenFinding, cents, dollars, whole_minutes
 from rating.wording import counted
 from topics.client.cluster import Cluster
 from topics.formats.results import decode
@@ -34,7 +35,9 @@ async def months_in_doubt(cluster: Cluster, config: Config, months: list[str]) -
     return frozenset(doubted)
 
 
-async def stale_prices(cluster: Cluster, difference: Difference, company: Company) -> list[Finding]:
+async def stale_prices(
+    cluster: Cluster, difference: Difference, company: Company
+) -> list[OpenFinding]:
     """One for each carrier and month, and one for all of a month's subscribers."""
     lines = await totals_of(cluster, difference.months) if difference.months else []
     carriers = {line.customer for line in lines if line.office is not None}
@@ -48,7 +51,7 @@ async def stale_prices(cluster: Cluster, difference: Difference, company: Compan
     return [_finding(*whose, change) for whose, change in changes.items()]
 
 
-def _finding(customer: str | None, period: str, change: Tally) -> Finding:
+def _finding(customer: str | None, period: str, change: Tally) -> OpenFinding:
     events = f" ({counted(change.count, 'event')})" if change.count else ""
     effect = (
         f"{dollars(abs(change.amount))} too {'much' if change.amount < 0 else 'little'}"
@@ -56,7 +59,7 @@ def _finding(customer: str | None, period: str, change: Tally) -> Finding:
         else "the same amount, on other lines"
     )
     whose = f"{customer}'s" if customer else "subscribers'"
-    return Finding(
+    return OpenFinding(
         check="stale_prices",
         period=period,
         customer=customer,
@@ -66,5 +69,5 @@ def _finding(customer: str | None, period: str, change: Tally) -> Finding:
         minutes=whole_minutes(change.duration_ms) or None,
         amount=cents(change.amount),
         remedy="Rerate the month. If only later usage should change, give the change a date.",
-        command=command("rerate", period=period),
+        cure=Cure("rerate", period=period),
     )

@@ -1,4 +1,4 @@
-"""As a worker starts it, with their shared socket for standard input."""
+"""Answers a worker's questions, which come over the socket that is its standard input."""
 
 import asyncio
 import os
@@ -7,11 +7,10 @@ import socket
 import sys
 from contextlib import suppress
 
-from access_rater.console.backend.api import answer
+from access_rater.console.api.router import Router
+from access_rater.console.api.views import Views
 from access_rater.console.backend.following import Follower
 from access_rater.console.backend.index import Index
-from access_rater.console.backend.views import Views
-from access_rater.console.desk.answering import Desk
 from access_rater.console.wire import receive, send
 from access_rater.support.logs import start_logging
 from rating.config import restore_config
@@ -28,7 +27,7 @@ async def _serve() -> None:
     start_logging(plan.log_level, service=True)
     never_make_topics_by_asking()
     follower = Follower(Index())
-    desk = Desk(plan, follower, lifeline)
+    router = Router(plan, follower, lifeline)
     following = asyncio.ensure_future(follower.follow(plan.connection, plan.prefix))
     with suppress(TimeoutError):
         await asyncio.wait_for(follower.has_tried.wait(), _HEAD_START_SECONDS)
@@ -36,10 +35,9 @@ async def _serve() -> None:
         while not following.done():
             question, texts, refusal = await receive(reader)
             if texts is not None:
-                config = restore_config(texts)
-                views = Views(follower, Rater(config))
+                views = Views(follower, Rater(restore_config(texts)))
             views.refusal = refusal
-            await send(writer, await desk.answer(question, config) or await answer(views, question))
+            await send(writer, await router.answer(question, views))
         following.result()
     sys.stderr.flush()
     os._exit(0)  # The worker has gone, and Kafka's clients are slow to close.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from importlib import resources
 
-from access_rater.console.backend.shapes import Item
+from access_rater.console.api.shapes import Item
 from access_rater.history.suspense import place_of
 from rating.activity import Day
 from rating.components import counted_once
@@ -141,9 +141,18 @@ def _line_row(line: TotalLine) -> tuple[object, ...]:
     customer, period, *name = line.name[:6]
     quantity, priced = int(Decimal(line.quantity)), line.rate is not None
     return (
-        *(period, customer, *name, line.other_state or "", line.state),
-        *(line.rate, str(line.quantity), line.amount),
-        *(line.exact_quantity, line.unit, line.rounding.quantity, line.rounding.amount),
+        period,
+        customer,
+        *name,
+        line.other_state or "",
+        line.state,
+        line.rate,
+        str(line.quantity),
+        line.amount,
+        line.exact_quantity,
+        line.unit,
+        line.rounding.quantity,
+        line.rounding.amount,
         _whole(line.amount, CENTS),
         quantity if line.unit == "ms" and priced else 0,
         quantity if line.unit == "ms" and not priced else 0,

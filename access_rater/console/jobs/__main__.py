@@ -1,4 +1,4 @@
-"""As the console starts it: given the lifeline, it waits for an order on standard input."""
+"""Waits for one order on standard input, and does it. It stops if the lifeline pipe closes."""
 
 import asyncio
 import gc
@@ -8,7 +8,7 @@ import signal
 import sys
 from contextlib import suppress
 
-from access_rater.console.jobs.running import Running
+from access_rater.console.jobs.running import JobRunner
 from access_rater.console.jobs.work import Order
 from access_rater.support.logs import start_logging
 from topics.deployment.layout import never_make_topics_by_asking
@@ -17,7 +17,7 @@ _NICENESS = 5  # on top of the console's own
 
 
 async def _run(order: Order, lifeline: int) -> None:
-    loop, running = asyncio.get_running_loop(), asyncio.ensure_future(Running(order).run())
+    loop, running = asyncio.get_running_loop(), asyncio.ensure_future(JobRunner(order).run())
 
     def stop() -> None:
         loop.remove_reader(lifeline)

@@ -8,14 +8,14 @@ import sys
 from collections.abc import Callable
 from threading import Thread
 
-from access_rater.console.jobs.store import Folder, Job, JobStore
+from access_rater.console.jobs.store import Job, JobFolder, JobStore
 from access_rater.console.jobs.work import Order
 
 _COMMAND = [sys.executable, "-P", "-m", "access_rater.console.jobs"]
-_Ready = tuple[Folder, subprocess.Popen[bytes]]
+_Ready = tuple[JobFolder, subprocess.Popen[bytes]]
 
 
-class Starter:
+class JobStarter:
     """`lifeline` is a pipe that closes when the worker ends. A job outlives all but that."""
 
     def __init__(self, store: JobStore, lifeline: int) -> None:

@@ -42,24 +42,24 @@ class Job(Struct, kw_only=True):
     confirmed_by: str | None = None
 
 
-class Basis(Struct):
+class DryRunBasis(Struct):
     """What a dry run saw, and when."""
 
     digest: str = ""
     at: datetime | None = None
 
 
-class Record(Struct):
+class JobRecord(Struct):
     job: Job  # without its result, which is kept apart
     is_listed: bool  # Otherwise a request is waiting for it.
     status: int = 200
-    basis: Basis = msgspec.field(default_factory=Basis)
+    basis: DryRunBasis = msgspec.field(default_factory=DryRunBasis)
 
     def fail(self, status: int, error: str) -> None:
         self.status, self.job.state, self.job.error = status, "failed", error
 
 
-class Folder:
+class JobFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.lock = path / "lock"  # held by the job's process for as long as it lives
@@ -67,10 +67,10 @@ class Folder:
         self.download = path / "download"
         self._record = path / "job.json"
 
-    def read(self) -> Record | None:
+    def read(self) -> JobRecord | None:
         is_alive = self.is_alive()  # asked first, since a process writes and then ends
         try:
-            record = msgspec.json.decode(self._record.read_bytes(), type=Record)
+            record = msgspec.json.decode(self._record.read_bytes(), type=JobRecord)
         except (FileNotFoundError, msgspec.DecodeError):
             return None
         if record.job.state == "running" and not is_alive:
@@ -80,7 +80,7 @@ class Folder:
                 self.write(record)
         return record
 
-    def write(self, record: Record) -> None:
+    def write(self, record: JobRecord) -> None:
         draft = self._record.with_suffix(".new")
         draft.write_bytes(msgspec.json.encode(record))
         draft.replace(self._record)
@@ -98,16 +98,16 @@ class JobStore:
     def __init__(self, data_dir: Path) -> None:
         self.root = data_dir.absolute() / "jobs"
 
-    def folder(self, job_id: str) -> Folder:
-        return Folder(self.root / job_id)
+    def folder(self, job_id: str) -> JobFolder:
+        return JobFolder(self.root / job_id)
 
-    def all(self) -> list[Record]:
+    def all(self) -> list[JobRecord]:
         """The newest first."""
-        records = filter(None, (Folder(path).read() for path in self.root.glob("*")))
+        records = filter(None, (JobFolder(path).read() for path in self.root.glob("*")))
         return sorted(records, key=lambda record: record.job.started_at, reverse=True)
 
     def clear_old(self) -> None:
-        for folder in map(Folder, self.root.glob("*")):
+        for folder in map(JobFolder, self.root.glob("*")):
             record = folder.read()
             kept = _KEPT_SECONDS if record and record.is_listed else _ANSWER_KEPT_SECONDS
             if time.time() - folder.path.stat().st_mtime > kept and not folder.is_alive():

@@ -6,7 +6,7 @@ from functools import partial
 from msgspec import Struct, convert
 
 from access_rater.actions import corrections
-from access_rater.console.backend.shapes import Period
+from access_rater.console.api.shapes import Period
 from access_rater.console.jobs.work import Work
 from access_rater.console.tasks.shapes import MAX_ROWS, Confirm, Done, Noted, Selecting, Text
 from access_rater.corrections.rerating import Scope
@@ -63,7 +63,7 @@ async def rerate(work: Work, asked: RerateAsked) -> Rerated:
         return rows, found.events, found.suspended
 
     scope = Scope(asked.period, asked.customer, asked.office)
-    done = await work.as_shown(partial(corrections.rerate, scope=scope), effect)
+    done = await work.do_as_previewed(partial(corrections.rerate, scope=scope), effect)
     rows = convert(done.rows[:MAX_ROWS], list[RerateRow])
     return Rerated(f"{done.summary}.", done.events, done.suspended, len(done.rows), rows)
 
@@ -71,6 +71,6 @@ async def rerate(work: Work, asked: RerateAsked) -> Rerated:
 async def void(work: Work, asked: VoidAsked) -> Voided:
     """Reverses events that should never have been billed"""
     voiding = partial(corrections.void, selection=asked.selection)
-    done = await work.as_shown(voiding, lambda found: (found.rows, found.suspended))
+    done = await work.do_as_previewed(voiding, lambda found: (found.rows, found.suspended))
     rows = convert(done.rows[:MAX_ROWS], list[VoidRow])
     return Voided(f"{done.summary}.", done.events, done.suspended, len(done.rows), rows)

@@ -9,12 +9,12 @@ from typing import Annotated
 from msgspec import Meta, Struct, convert
 
 from access_rater.actions import entries
+from access_rater.console.errors import Refusal
 from access_rater.console.jobs.work import Work
 from access_rater.console.tasks.shapes import (
     MAX_ROWS,
     Confirm,
     Done,
-    Forbidden,
     Id,
     Note,
     Noted,
@@ -112,14 +112,13 @@ async def payment(work: Work, asked: PaymentAsked) -> Entered:
 async def payment_file(work: Work, asked: FileAsked) -> Entered:
     """Records all the payments in an uploaded file from a bank"""
     path = work.uploads.path_of(asked.upload)
-    requests, notices = entries.requests_in(path, "payment", {}, asked.date_order, work.config)
-    work.tell(*notices)
+    requests = entries.requests_in(work.context, path, "payment", {}, asked.date_order)
 
     def effect(results: list[Result]) -> object:
         return [(r.entry.customer, r.entry.amount, r.entry.bill, r.is_new) for r in results]
 
     entering = partial(entries.enter, requests=requests, file=path.name)
-    return _entered(work, await work.as_shown(entering, effect))
+    return _entered(work, await work.do_as_previewed(entering, effect))
 
 
 async def dispute(work: Work, asked: DisputeAsked) -> Entered:
@@ -137,9 +136,11 @@ async def reverse(work: Work, asked: ReversalAsked) -> Entered:
     """Takes back an entry. A clerk may take back only a payment or a dispute"""
     request = _request("reversal", asked)
     if not work.is_manager:
-        (would,) = await entries.enter(replace(work.act, dry_run=True), [request])
+        (would,) = await entries.enter(replace(work.context, dry_run=True), [request])
         if would.entry.reverses not in ("payment", "dispute"):
-            raise Forbidden("Only a manager may take back what is neither a payment nor a dispute.")
+            raise Refusal(
+                403, "Only a manager may take back what is neither a payment nor a dispute."
+            )
     return await _enter(work, request)
 
 
@@ -166,7 +167,7 @@ def _request(kind: Kind, asked: EntryAsked) -> Request:
 
 
 async def _enter(work: Work, request: Request) -> Entered:
-    return _entered(work, await entries.enter(work.act, [request]))
+    return _entered(work, await entries.enter(work.context, [request]))
 
 
 def _entered(work: Work, results: list[Result]) -> Entered:
@@ -175,5 +176,5 @@ def _entered(work: Work, results: list[Result]) -> Entered:
         for e, is_new, left, _ in results[:MAX_ROWS]
     ]
     warnings = [*work.notices(), *filter(None, (result.warning for result in results))]
-    summary = entries.summary(results, dry_run=work.act.dry_run)
+    summary = entries.summary(results, dry_run=work.context.dry_run)
     return Entered(f"{summary}.", len(results), rows, warnings[:MAX_ROWS])

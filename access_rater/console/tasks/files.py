@@ -78,8 +78,7 @@ async def publish(work: Work, asked: PublishAsked) -> Published:
     servers, prefix = work.cluster.connection.servers, work.cluster.topics.prefix
     with remembered_pairing(None, source, servers, prefix) as pairing:
         batches = read_files(paths, "Publishing", source, pairing)
-        done = await files.publish(work.act, paths, source, batches)
-    work.tell(*done.notices)
+        done = await files.publish(work.context, paths, source, batches)
     await catch_up(work.cluster)
     return Published(f"{done.summary}.", done.records)
 
@@ -92,15 +91,15 @@ async def sync(work: Work, asked: SyncAsked) -> Synced:
     plan = await plan_sync(work.cluster, work.config, sheet, asked.as_of, take_over=asked.take_over)
     found = plan.comparison
     rows = [LineChange(c.action, c.account, c.line, c.detail, c.row) for c in found.changes]
-    work.stand_on(rows)
-    if not work.act.dry_run:
+    work.require_unchanged(rows)
+    if not work.context.dry_run:
         if found.is_drastic and not asked.allow_many_disconnects:
             raise ConfigError(
                 f"This would disconnect {found.disconnects:,} of {found.in_service:,} lines, so "
                 "nothing was published. If the sheet is whole, allow that when you confirm."
             )
-        await files.sync(work.act, plan, name, confirmed=True)
+        await files.sync(work.context, plan, name, confirmed=True)
         await catch_up(work.cluster)
-    *remarks, summary = about_sync(plan, name, dry_run=work.act.dry_run)
+    *remarks, summary = about_sync(plan, name, dry_run=work.context.dry_run)
     work.tell(*about_columns(ignored, name), *remarks)
     return Synced(summary, len(rows), rows[:MAX_ROWS], len(found.bad_rows), found.is_drastic)

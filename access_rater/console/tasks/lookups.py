@@ -12,7 +12,7 @@ from access_rater.accounts.reports import (
     column_sums,
     read_account,
 )
-from access_rater.console.backend.shapes import Page
+from access_rater.console.api.shapes import Page
 from access_rater.console.jobs.work import Work
 from access_rater.console.tasks.shapes import Asked, EventType, Paged, Search, Text
 from access_rater.history.calls import FoundCall, find_calls
@@ -23,7 +23,7 @@ from access_rater.users.trail import read_trail
 from rating.explaining import Explanation
 from rating.receivables.entries import ZERO
 from rating.subscribers.in_service import LineInService
-from topics.formats.trail import Deed
+from topics.formats.trail import TrailEntry
 
 
 class AccountAsked(Asked, kw_only=True):
@@ -109,7 +109,9 @@ class LinesInService(Struct):
 
 async def account(work: Work, asked: AccountAsked) -> Account:
     """A customer's bills, payments and adjustments, oldest first"""
-    found = await read_account(work.cluster, work.config, asked.customer.strip())
+    found = await read_account(
+        work.cluster, work.config, asked.customer.strip(), work.context.notify
+    )
     disputed = sum((dispute.amount for dispute in found.open_disputes()), ZERO)
     rows = convert(account_rows(found), list[AccountRow])
     return Account(found.customer, found.balance, disputed, rows, work.notices())
@@ -117,10 +119,9 @@ async def account(work: Work, asked: AccountAsked) -> Account:
 
 async def aging(work: Work, asked: AgingAsked) -> Aging:
     """What everyone owes, by the days since each bill's date"""
-    day = asked.date or work.act.today
-    rows = [
-        r for r in await aging_rows(work.cluster, work.config, day) if asked.finds(r["customer"])
-    ]
+    day = asked.date or work.context.today
+    rows = await aging_rows(work.cluster, work.config, day, work.context.notify)
+    rows = [row for row in rows if asked.finds(row["customer"])]
     total = convert({"customer": "Total", **column_sums(rows, AGING_COLUMNS[1:])}, AgingRow)
     page = asked.page_of(rows)
     return Aging(day, convert(page.rows, list[AgingRow]), page.more, total, work.notices())
@@ -139,13 +140,13 @@ async def calls(work: Work, asked: CallsOfNumber) -> Page[FoundCall]:
 
 async def lines_in_service(work: Work, asked: LinesAsked) -> LinesInService:
     """The lines in service on a day, each with what a whole month costs"""
-    day, source = asked.on or work.act.today, source_named(work.config, asked.source)
+    day, source = asked.on or work.context.today, source_named(work.config, asked.source)
     lines = await list_lines(work.cluster, work.config, day, source=source.name if source else None)
     lines = [line for line in lines if asked.finds(line.account, line.line, line.name)]
     page, monthly = asked.page_of(lines), sum((Decimal(line.monthly) for line in lines), ZERO)
     return LinesInService(day, len(lines), monthly, page.rows, page.more)
 
 
-async def trail(work: Work, asked: Searched) -> Page[Deed]:
+async def trail(work: Work, asked: Searched) -> Page[TrailEntry]:
     """Who did what, when and why, the newest first"""
     return asked.page_of((await read_trail(work.cluster, asked.search))[::-1])

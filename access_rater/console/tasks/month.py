@@ -10,12 +10,12 @@ from access_rater.charges.gaps import Gaps
 from access_rater.closing.drafts import summed
 from access_rater.closing.month import check_ended
 from access_rater.closing.review.month import verdict
-from access_rater.console.backend.shapes import Period
+from access_rater.console.api.shapes import Period
 from access_rater.console.jobs.work import Stale, Work
 from access_rater.console.tasks.findings import FindingWithAction, with_actions
 from access_rater.console.tasks.shapes import MAX_ROWS, Asked, Confirm, Done, Noted
 from rating.errors import ConfigError
-from rating.review.findings import Finding
+from rating.review.findings import Finding, OpenFinding
 
 
 class MonthAsked(Asked, kw_only=True):
@@ -56,45 +56,49 @@ class Closed(Done):
 
 async def review(work: Work, asked: MonthAsked) -> Reviewed:
     """Says whether a month is fit to bill. Each finding has the action that mends it"""
-    findings = await month.review(work.act, asked.period)
+    findings = await month.review(work.context, asked.period)
     return Reviewed(verdict(findings, asked.period), with_actions(findings))
 
 
 async def close(work: Work, asked: CloseAsked) -> Closed:
     """Closes a month, and accepts the findings that its dry run showed"""
-    period, findings, looks = asked.period, list[Finding](), list[Closed]()
+    period, findings, looks = asked.period, list[OpenFinding](), list[Closed]()
 
     async def look() -> None:
-        findings[:], notices = await month.review_for_close(work.act, period, asked.bill_date)
-        work.tell(*notices)
+        findings[:] = await month.review_for_close(work.context, period, asked.bill_date)
         looks.append(await _draft(work, asked, findings))
 
-    if work.act.dry_run:
+    if work.context.dry_run:
         await look()
         try:
-            check_ended(period, work.act.today)
+            check_ended(period, work.context.today)
         except ConfigError as error:
             work.tell(f"It cannot be closed yet. {error}.")
         return looks[0]
     manifest, _ = await month.close(
-        *(work.provided(look), period, asked.bill_date, Gaps()),
+        work.with_precondition(look),
+        period,
+        asked.bill_date,
+        Gaps(),
         accept_unbilled=asked.accept_unbilled,
         findings=findings,
     )
     (done,) = looks
     billed = manifest.statements, Decimal(manifest.total)
-    work.compare((done.statements, Decimal(done.total)), billed)
+    work.warn_if_different((done.statements, Decimal(done.total)), billed)
     done.statements, done.total, done.closed = manifest.statements, manifest.total, True
     done.summary = f"{period} is closed: {month.what_is_billed(done.statements, done.total)}."
     return done
 
 
-async def _draft(work: Work, asked: CloseAsked, findings: list[Finding]) -> Closed:
+async def _draft(work: Work, asked: CloseAsked, findings: list[OpenFinding]) -> Closed:
     period, gaps = asked.period, Gaps()
-    if (draft := await month.draft_close(work.act, period, asked.bill_date, gaps)) is None:
-        raise ConfigError(f"{period} is already closed.") if work.act.dry_run else Stale()
+    if (draft := await month.draft_close(work.context, period, asked.bill_date, gaps)) is None:
+        raise ConfigError(f"{period} is already closed.") if work.context.dry_run else Stale()
     rows = [*draft.carriers, *draft.subscribers]
-    work.stand_on(draft.bill_date, rows, gaps.count, [_at_stake(finding) for finding in findings])
+    work.require_unchanged(
+        draft.bill_date, rows, gaps.count, [_at_stake(finding) for finding in findings]
+    )
     total = summed("", rows)["total"]
     return Closed(
         summary=f"Closing {period} would make {month.what_is_billed(draft.statements, total)}.",
@@ -110,6 +114,6 @@ async def _draft(work: Work, asked: CloseAsked, findings: list[Finding]) -> Clos
 
 
 def _at_stake(finding: Finding) -> object:
-    """Not counts or estimates, which the next month's traffic can move."""
+    """Returns what must not change before a close. New traffic can move counts and estimates."""
     whose = finding.check, finding.period, finding.customer, finding.office, finding.source
     return whose, finding.minutes, None if finding.estimated else finding.amount

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, TypeVar
 from msgspec import Meta, Struct
 from msgspec.structs import astuple
 
-from access_rater.console.backend.shapes import Page
+from access_rater.console.api.shapes import Page
 from access_rater.console.uploads import ID_PATTERN
 from access_rater.history.selection import Selection
 
@@ -21,10 +21,6 @@ Text = Annotated[str, Meta(pattern=r"\S", max_length=512)]
 Note = Annotated[str, Meta(pattern=r"\S", max_length=500, description="Why. The trail keeps it.")]
 Search = Annotated[str, Meta(max_length=512)]
 EventType = Literal["cdr", "lnp-query", "toll-free-query", "line", "service"]
-
-
-class Forbidden(Exception):
-    """The user's role allows the route, but not what was asked of it."""
 
 
 class Asked(Struct, kw_only=True, forbid_unknown_fields=True):

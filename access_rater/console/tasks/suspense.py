@@ -4,9 +4,13 @@ from collections.abc import AsyncIterator
 from dataclasses import astuple, dataclass
 from datetime import UTC, date, datetime
 
+from msgspec.structs import asdict
+
 from access_rater.actions import suspense
+from access_rater.console.api.shapes import Advice
 from access_rater.console.jobs.work import Work
 from access_rater.console.tasks.shapes import Asked, Confirm, Done, Selecting, Text
+from access_rater.console.wording import advice_for_reason
 from access_rater.corrections.recycling import selected_items
 from access_rater.history.selection import Selection
 from access_rater.history.suspense import Reason, by_reason_and_cause
@@ -33,6 +37,10 @@ class ItemsConfirmed(ItemsAsked, kw_only=True):
     confirm: Confirm | None = None
 
 
+class AdvisedReason(Reason, kw_only=True):
+    advice: Advice
+
+
 class Recycled(Done):
     """A dry run gives `reasons`, and the work itself `still_suspended`."""
 
@@ -56,10 +64,11 @@ class _Only(Selection):
         return origin in self.origins
 
 
-async def causes(work: Work, _: Asked) -> list[Reason]:
+async def causes(work: Work, _: Asked) -> list[AdvisedReason]:
     """Open suspense items by reason and by cause, with what they are worth"""
     items = selected_items(work.cluster, Selection(), (), work.config.company.timezone)
-    return await by_reason_and_cause(work.cluster, items, work.config, datetime.now(UTC))
+    groups = await by_reason_and_cause(work.cluster, items, work.config, datetime.now(UTC))
+    return [AdvisedReason(**asdict(group), advice=_advice(group)) for group in groups]
 
 
 async def recycle(work: Work, asked: ItemsAsked) -> Recycled:
@@ -67,37 +76,37 @@ async def recycle(work: Work, asked: ItemsAsked) -> Recycled:
     selection = asked.selection
     if asked.cause is not None:
         selection = _only(asked, await _find(work, asked, asked.reasons))
-    done = await suspense.recycle(work.act, "retry", selection, asked.reasons, asked.cause)
-    return _told(work, done)
+    done = await suspense.recycle(work.context, "retry", selection, asked.reasons, asked.cause)
+    return _recycled(done)
 
 
 async def replace(work: Work, asked: ItemsConfirmed) -> Recycled:
     """Accepts conflicting copies of events in place of the first ones"""
     if asked.reason not in (None, "conflict"):
         raise ConfigError("Only a conflict has a first copy to replace.")
-    return await _as_shown(work, asked, "replace", ("conflict",))
+    return await _do_as_previewed(work, asked, "replace", ("conflict",))
 
 
 async def write_off(work: Work, asked: ItemsConfirmed) -> Recycled:
     """Gives suspended events up for good"""
     if asked.cause is None:
         suspense.check_write_off(asked.selection, asked.reasons)
-    return await _as_shown(work, asked, "write-off", asked.reasons)
+    return await _do_as_previewed(work, asked, "write-off", asked.reasons)
 
 
-async def _as_shown(
+async def _do_as_previewed(
     work: Work, asked: ItemsAsked, way: suspense.Way, reasons: tuple[str, ...]
 ) -> Recycled:
     async def look() -> dict[Origin, int]:
         found = await _find(work, asked, reasons)
-        work.stand_on(sorted(map(repr, found.items())))
+        work.require_unchanged(sorted(map(repr, found.items())))
         return found
 
     found = await look()
-    if not work.act.dry_run:
+    if not work.context.dry_run:
         only = _only(asked, found)
-        return _told(
-            work, await suspense.recycle(work.provided(look), way, only, reasons, asked.cause)
+        return _recycled(
+            await suspense.recycle(work.with_precondition(look), way, only, reasons, asked.cause)
         )
     items = _items(work, _only(asked, found), reasons)
     groups = await by_reason_and_cause(work.cluster, items, work.config, datetime.now(UTC))
@@ -106,7 +115,7 @@ async def _as_shown(
 
 
 async def _find(work: Work, asked: ItemsAsked, reasons: tuple[str, ...]) -> dict[Origin, int]:
-    """Each item's attempt. Those that were suspended after the dry run are left out."""
+    """Returns each item's attempt. Those that were suspended after the dry run are left out."""
     await settle(work.cluster)
     until, causes, found = work.moment(), Causes(None), {}
     async for _, item in _items(work, asked.selection, reasons):
@@ -115,6 +124,10 @@ async def _find(work: Work, asked: ItemsAsked, reasons: tuple[str, ...]) -> dict
             if asked.cause in (None, cause.cause, cause.example.message):
                 found[item.origin] = item.attempt
     return found
+
+
+def _advice(group: Reason) -> str:
+    return advice_for_reason(group.reason, (cause.example.message for cause in group.causes))
 
 
 def _items(
@@ -127,8 +140,7 @@ def _only(asked: ItemsAsked, found: dict[Origin, int]) -> Selection:
     return _Only(*astuple(asked.selection), origins=frozenset(found))  # type: ignore[misc]
 
 
-def _told(work: Work, done: suspense.Recycled) -> Recycled:
-    work.tell(*done.notices)
+def _recycled(done: suspense.Recycled) -> Recycled:
     still = {
         key.removeprefix(_SUSPENDED): count
         for key, count in done.outcomes.most_common()

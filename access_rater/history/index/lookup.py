@@ -169,7 +169,8 @@ class Index:
         except (OSError, Unsound) as error:
             log.warning(
                 "no index can be kept (%s), so whole topics are read. Set %s to a roomy folder.",
-                *(error, VARIABLE),
+                error,
+                VARIABLE,
             )
             self._usable = False
             return None

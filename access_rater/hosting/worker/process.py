@@ -25,8 +25,13 @@ async def _run(plan: Plan) -> None:
     company_file = CompanyFile(plan.config_path, plan.data_dir)
     restarted = plan.restarts > 0
     settings = WorkerSettings(
-        *(plan.connection, plan.prefix, plan.topics, plan.data_dir),
-        *(plan.accept_lost_input, restarted, plan.state_grace_seconds),
+        plan.connection,
+        plan.prefix,
+        plan.topics,
+        plan.data_dir,
+        plan.accept_lost_input,
+        restarted,
+        plan.state_grace_seconds,
     )
     worker = Worker(settings, company_file.first(restarted=restarted))
     worker.metrics.restarts.inc(plan.restarts)

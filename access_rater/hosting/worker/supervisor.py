@@ -62,7 +62,9 @@ class _Child:
                 self._delay = _FIRST_DELAY_SECONDS
             log.warning(
                 "process %d ended with status %d; restarting it in %g s",
-                *(self.process.pid, status, self._delay),
+                self.process.pid,
+                status,
+                self._delay,
             )
             self._restart_at = now + self._delay
             self._delay = min(2 * self._delay, _LONGEST_DELAY_SECONDS)

@@ -50,7 +50,7 @@ def _clocks(comparison: Comparison) -> Iterator[str]:
     elif abs(offset_ms) < 1000:
         yield "The two clocks agree, to within a second."
     else:
-        cause = " Whole hours mean that a source's timezone is wrong." * bool(_hours(offset_ms))
+        cause = " Whole hours mean that a source's timezone is wrong." if _hours(offset_ms) else ""
         yield f"The right side's clock is {_lead(offset_ms)}, and that is allowed for.{cause}"
     if offsets and len(offsets) > 1:
         yield (

@@ -99,7 +99,10 @@ class Store:
             (
                 part is call.parts[0] and call.state is State.WHOLE,
                 call.state is State.OPEN,
-                *(self._scope, part.key, part.at_ms, _blob(part.body)),
+                self._scope,
+                part.key,
+                part.at_ms,
+                _blob(part.body),
             )
             for call in (calls if self.lasts else ())
             for part in call.parts

@@ -17,11 +17,23 @@ from topics.formats.fields import Malformed
 _PATTERNS = (
     *USUAL_PATTERNS,
     *(f"{day}{gap}%H%M%S" for day in ("%m%d%Y", "%y%m%d", "%m%d%y") for gap in (" ", "")),
-    *("%m%d%Y %H:%M:%S", "%y%m%d %H:%M:%S", "%m%d%y %H:%M:%S"),
-    *("%Y-%m-%d %H%M%S", "%m/%d/%Y %H%M%S", "%m/%d/%y %H%M%S"),
-    *("%Y-%m-%d-%H.%M.%S", "%Y-%m-%d-%H.%M.%S.%f", "%Y-%m-%d-%H:%M:%S", "%Y-%m-%d-%H-%M-%S"),
-    *("%Y-%m-%d %H.%M.%S", "%d-%b-%y %I.%M.%S %p", "%d-%b-%y %I.%M.%S.%f %p"),
-    *("%H:%M:%S %m/%d/%Y", "%H:%M:%S %Y-%m-%d", "%b %d %H:%M:%S %Y", "%d%b%Y:%H:%M:%S"),
+    "%m%d%Y %H:%M:%S",
+    "%y%m%d %H:%M:%S",
+    "%m%d%y %H:%M:%S",
+    "%Y-%m-%d %H%M%S",
+    "%m/%d/%Y %H%M%S",
+    "%m/%d/%y %H%M%S",
+    "%Y-%m-%d-%H.%M.%S",
+    "%Y-%m-%d-%H.%M.%S.%f",
+    "%Y-%m-%d-%H:%M:%S",
+    "%Y-%m-%d-%H-%M-%S",
+    "%Y-%m-%d %H.%M.%S",
+    "%d-%b-%y %I.%M.%S %p",
+    "%d-%b-%y %I.%M.%S.%f %p",
+    "%H:%M:%S %m/%d/%Y",
+    "%H:%M:%S %Y-%m-%d",
+    "%b %d %H:%M:%S %Y",
+    "%d%b%Y:%H:%M:%S",
 )
 _CLOCK = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?( ?[AP]M)?|[0-9]{6}", re.I)
 _LENGTH_TITLE = re.compile(r"dur|length|elapsed|sec|talk|bill|conv|hold|usage")

@@ -95,8 +95,16 @@ def _source(name: str, config: Config) -> Source:
     file_format = section.need("format", one_of(CELLS))
     is_mapped = file_format in MAPPED_FORMATS
     section.allow(
-        *("format", "timezone", "date_order", "assume_exit", "defaults", "rules", "watch"),
-        *("prefixes", "queries", "sheet"),
+        "format",
+        "timezone",
+        "date_order",
+        "assume_exit",
+        "defaults",
+        "rules",
+        "watch",
+        "prefixes",
+        "queries",
+        "sheet",
         *(("columns",) if file_format in COLUMN_FORMATS else ()),
         *(("values", "time_format", "duration_unit") if is_mapped else ()),
         *(("header", "varying_width") if file_format == "csv" else ()),

@@ -13,8 +13,17 @@ from rating.config.tables import DELIMITERS, cell_text
 from topics.formats.fields import Malformed
 
 _DIGITS_AS_TEXT = (
-    *("id", "cic", "trunk_group", "call_id", "account", "line", "jip"),
-    *("calling_number", "called_number", "charge_number", "routing_number"),
+    "id",
+    "cic",
+    "trunk_group",
+    "call_id",
+    "account",
+    "line",
+    "jip",
+    "calling_number",
+    "called_number",
+    "charge_number",
+    "routing_number",
 )
 _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
 _CELL_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]{3,5}!|##+)")

@@ -3,21 +3,30 @@
 from msgspec.structs import replace
 
 from topics.client.cluster import Cluster
-from topics.client.trail import read_deeds
-from topics.formats.trail import Deed
+from topics.client.trail import read_trail_entries
+from topics.formats.trail import TrailEntry
 
 
-async def read_trail(cluster: Cluster, search: str = "") -> list[Deed]:
+async def read_trail(cluster: Cluster, search: str = "") -> list[TrailEntry]:
     """Oldest first. Each has the time at which it began, and its outcome if it has ended."""
-    deeds: dict[str, Deed] = {}
-    async for deed in read_deeds(cluster):
-        first = deeds.setdefault(deed.id, deed)
+    entries: dict[str, TrailEntry] = {}
+    async for entry in read_trail_entries(cluster):
+        first = entries.setdefault(entry.id, entry)
         if first.outcome == "started":  # A later record never changes who, what or why.
-            deeds[deed.id] = replace(first, outcome=deed.outcome, result=deed.result)
+            entries[entry.id] = replace(first, outcome=entry.outcome, result=entry.result)
     words = search.casefold().split()
-    return [deed for deed in deeds.values() if all(word in _text_of(deed) for word in words)]
+    return [entry for entry in entries.values() if all(word in _text_of(entry) for word in words)]
 
 
-def _text_of(deed: Deed) -> str:
-    own = deed.at.date().isoformat(), deed.who, deed.via, deed.where, deed.action, deed.outcome
-    return " ".join(filter(None, (*own, *deed.details.values(), deed.note, deed.result))).casefold()
+def _text_of(entry: TrailEntry) -> str:
+    own = (
+        entry.at.date().isoformat(),
+        entry.who,
+        entry.via,
+        entry.where,
+        entry.action,
+        entry.outcome,
+    )
+    return " ".join(
+        filter(None, (*own, *entry.details.values(), entry.note, entry.result))
+    ).casefold()

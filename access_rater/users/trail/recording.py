@@ -15,8 +15,8 @@ from msgspec.structs import replace
 from access_rater.users.trail.actors import Actor
 from rating.errors import OperatingError
 from topics.client.cluster import Cluster, is_denied
-from topics.client.trail import write_deed
-from topics.formats.trail import Deed
+from topics.client.trail import write_trail_entry
+from topics.formats.trail import TrailEntry
 
 log = logging.getLogger(__name__)
 
@@ -37,16 +37,16 @@ async def recorded(
     cluster: Cluster, by: Actor, action: str, details: Mapping[str, object], note: str | None = None
 ) -> AsyncIterator[Outcome]:
     """The block does not run unless its start is on the trail. Empty details are left out."""
-    deed, outcome = _deed(by, action, details, note), Outcome()
-    if not await _begin(cluster, deed):
+    entry, outcome = _started(by, action, details, note), Outcome()
+    if not await _begin(cluster, entry):
         yield outcome
         return
     try:
         yield outcome
     except BaseException as error:
-        await _end(cluster, deed, "failed", str(error) or "It was cut short.", _FAILURE_SECONDS)
+        await _end(cluster, entry, "failed", str(error) or "It was cut short.", _FAILURE_SECONDS)
         raise
-    await _end(cluster, deed, "done", outcome.result, _WRITE_SECONDS)
+    await _end(cluster, entry, "done", outcome.result, _WRITE_SECONDS)
 
 
 async def record_once(
@@ -57,11 +57,11 @@ async def record_once(
     details: Mapping[str, object] | None = None,
 ) -> None:
     """For what has no length in time, or cannot be written down beforehand."""
-    await _begin(cluster, replace(_deed(by, action, details or {}, None), outcome=outcome))
+    await _begin(cluster, replace(_started(by, action, details or {}, None), outcome=outcome))
 
 
-def _deed(by: Actor, action: str, details: Mapping[str, object], note: str | None) -> Deed:
-    return Deed(
+def _started(by: Actor, action: str, details: Mapping[str, object], note: str | None) -> TrailEntry:
+    return TrailEntry(
         id=secrets.token_hex(8),
         at=datetime.now(UTC),
         who=_text(by.who),
@@ -74,35 +74,35 @@ def _deed(by: Actor, action: str, details: Mapping[str, object], note: str | Non
     )
 
 
-async def _begin(cluster: Cluster, deed: Deed) -> bool:
+async def _begin(cluster: Cluster, entry: TrailEntry) -> bool:
     """A command whose Kafka user has only the ACLs that it needed before the trail goes on."""
     topic = cluster.topics.trail
     problem = f"this Kafka user lacks an ACL to write to {topic} (docs/operating.md, 'ACLs')"
     try:
         if cluster.widths.get(topic):
-            await asyncio.wait_for(write_deed(cluster, deed), _WRITE_SECONDS)
+            await asyncio.wait_for(write_trail_entry(cluster, entry), _WRITE_SECONDS)
             return True
     except (KafkaError, TimeoutError) as error:
         if not is_denied(error):
             raise OperatingError(
-                f"The {deed.action} stopped, because the audit trail could not be written "
+                f"The {entry.action} stopped, because the audit trail could not be written "
                 f"({error!r}). Try again when Kafka answers."
             ) from error
-    if deed.via == "console":
+    if entry.via == "console":
         raise OperatingError(f"Nothing was done, because {problem}.")
-    log.warning("this %s is NOT IN THE AUDIT TRAIL: %s", deed.action, problem)
+    log.warning("this %s is NOT IN THE AUDIT TRAIL: %s", entry.action, problem)
     return False
 
 
 async def _end(
-    cluster: Cluster, deed: Deed, outcome: _Ending, result: str | None, seconds: float
+    cluster: Cluster, entry: TrailEntry, outcome: _Ending, result: str | None, seconds: float
 ) -> None:
-    ended = replace(deed, at=datetime.now(UTC), outcome=outcome, result=result and _text(result))
+    ended = replace(entry, at=datetime.now(UTC), outcome=outcome, result=result and _text(result))
     try:
-        await asyncio.wait_for(write_deed(cluster, ended), seconds)
+        await asyncio.wait_for(write_trail_entry(cluster, ended), seconds)
     except (KafkaError, TimeoutError, OperatingError) as error:
         log.warning(
-            "the audit trail has the start of this %s, but not its end: %r", deed.action, error
+            "the audit trail has the start of this %s, but not its end: %r", entry.action, error
         )
 
 

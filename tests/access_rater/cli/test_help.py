@@ -35,7 +35,7 @@ def help_of(name, flag="--help"):
 
 
 def test_every_command_is_listed_under_a_task_with_its_whole_summary():
-    assert NO_TASK not in by_task(NAMES), "give it a task in access_rater/help/tasks.py"
+    assert NO_TASK not in by_task(NAMES), "give it a task in access_rater/cli/help/tasks.py"
     page = " ".join(help_of("").split())
     for name in NAMES:
         assert f" {name} {command_named(name).get_short_help_str(500).rstrip('.')}." in page
@@ -44,10 +44,11 @@ def test_every_command_is_listed_under_a_task_with_its_whole_summary():
 @pytest.mark.parametrize("top", NAMES)
 def test_every_command_shows_an_example_that_its_options_accept(top):
     for name in with_subcommands(top):
-        _, examples = text_and_examples(name, command_named(name).help)
+        _, examples = text_and_examples(command_named(name).help)
         assert any(f"access-rater {name}" in example for example in examples), name
         for example in examples:
             assert f"\n  {example}\n" in help_of(name)
+            assert help_of(name).count(example.removeprefix("access-rater ") + "\n") == 1
             line = example.partition("access-rater ")[2].partition(" > ")[0].partition(" < ")[0]
             command, words = cli, shlex.split(line, comments=True)
             while isinstance(command, click.Group):

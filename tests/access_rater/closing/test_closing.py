@@ -3,6 +3,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 
+from access_rater.cli.notices import print_notice
 from access_rater.closing.month import check_ended, draft_statements, earlier_close
 from rating import statements
 from rating.errors import ConfigError
@@ -134,7 +135,9 @@ def test_a_month_can_be_closed_from_the_day_after_its_last():
 def test_a_dry_run_drafts_the_lines_that_the_close_then_bills(simulation):
     async def drafts():
         today = simulation.now.date()
-        return [d async for d in draft_statements(simulation, CONFIG, "2026-11", today)]
+        return [
+            d async for d in draft_statements(simulation, CONFIG, "2026-11", today, print_notice)
+        ]
 
     simulation.publish(minutes(1000))
     close(simulation, "2026-10")

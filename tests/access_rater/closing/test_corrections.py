@@ -174,10 +174,10 @@ def test_a_void_gives_up_matching_suspense_so_that_no_recycle_bills_it(simulatio
     assert simulation.counts() == {"skipped/voided": 2, "suspended/unknown_customer": 1}
 
 
-def test_a_void_that_matches_nothing_says_so(simulation, caplog):
+def test_a_void_that_matches_nothing_says_so(simulation, capsys):
     simulation.publish(minutes(100))
     assert void(simulation, ids=("mistyped",)).rows() == []
-    assert "check the selection" in caplog.text
+    assert "check the selection" in capsys.readouterr().err
 
 
 def test_a_statement_line_of_no_amount_still_shows_cents(simulation):

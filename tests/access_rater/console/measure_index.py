@@ -4,16 +4,18 @@ import asyncio
 import random
 import resource
 import time
+from pathlib import Path
 
-from access_rater.console.backend.api import answer
+from access_rater.console.api.router import Router
+from access_rater.console.api.views import Views
 from access_rater.console.backend.following import Follower
 from access_rater.console.backend.index import Index
-from access_rater.console.backend.views import Views
 from access_rater.console.wire import Question
 from rating.outcomes import Rounding
 from rating.rater import Rater
 from rating.totals import TotalLine
 from tests.support.company import CONFIG
+from tests.support.console import plan_in
 from tests.support.simulation import Record
 from topics.client.fetching import Chunk
 from topics.formats.results import encode, total_key
@@ -55,11 +57,12 @@ def main():
     disk_mb = pages * size // 10**6
     print(f"filled in {seconds:.0f} s: {memory_mb} MB of memory, {disk_mb} MB of disk")
 
-    views = Views(Follower(index), Rater(CONFIG))
+    follower = Follower(index)
+    router, views = Router(plan_in(Path()), follower, lifeline=-1), Views(follower, Rater(CONFIG))
     for query in ({}, {"offset": "999000"}, {"search": "0999999"}):
         question = Question("GET", "/api/customers", {"period": "2026-11", **query})
         started = time.process_time()
-        status = asyncio.run(answer(views, question)).status
+        status = asyncio.run(router.answer(question, views)).status
         print(f"{query}: {status} in {1000 * (time.process_time() - started):.0f} ms")
 
 

@@ -9,11 +9,11 @@ import msgspec
 import pytest
 
 from access_rater.cli.traffic import month_of_traffic
-from access_rater.console.backend.api import answer
+from access_rater.console.api.router import Router
+from access_rater.console.api.routes import ROUTES
+from access_rater.console.api.views import Views
 from access_rater.console.backend.following import Follower
 from access_rater.console.backend.index import Index
-from access_rater.console.backend.routes import ROUTES
-from access_rater.console.backend.views import Views
 from access_rater.console.wire import Question
 from rating import statements
 from rating.rater import Rater
@@ -22,6 +22,7 @@ from rating.totals import Sheet, Sum
 from tests.support.billing import close, recycle, rerate, write_off
 from tests.support.company import CONFIG, NOW, body_of, call
 from tests.support.components import IN_COMPONENTS
+from tests.support.console import plan_in
 from tests.support.months import PENNY, minutes
 from tests.support.reading import read_now
 from topics.formats.messages import Sums
@@ -32,10 +33,11 @@ ACME = {"period": "2026-10", "customer": "ACME"}
 
 
 class Console:
-    def __init__(self, simulation):
+    def __init__(self, simulation, folder):
         self.simulation = simulation
         self.follower = Follower(Index())
         self.follower.cluster = simulation
+        self._router = Router(plan_in(folder), self.follower, lifeline=-1)
         self._views = Views(self.follower, Rater(CONFIG))
         self.description = json.loads(self.ask("GET", "openapi.json").body)
 
@@ -43,7 +45,9 @@ class Console:
         self.simulation.drain()
         read_now(self.follower.catch_up(self.simulation))
         query = {name: str(value) for name, value in dict(query).items()}
-        return read_now(answer(self._views, Question(method, f"/api/{route}", query, body)))
+        return read_now(
+            self._router.answer(Question(method, f"/api/{route}", query, body), self._views)
+        )
 
     def __call__(self, route, status=200, body=None, **query):
         method = "GET" if body is None else "POST"
@@ -60,8 +64,8 @@ class Console:
 
 
 @pytest.fixture
-def console(simulation):
-    console = Console(simulation)
+def console(simulation, tmp_path):
+    console = Console(simulation, tmp_path)
     yield console
     console.follower.index.sql.close()
 
@@ -72,8 +76,8 @@ def test_every_route_answers_as_its_description_says(simulation, console):
     line = {"office": "ATL", "element": "orig-direct", "jurisdiction": "interstate"}
     known = ACME | line | {"rate": "0.001343", "by": "office", "reason": "no_rate"}
     simulation.publish(minutes(1, office="NYC"))
-    assert console.description["paths"].keys() >= ROUTES.keys()
-    for path in ROUTES:
+    assert console.description["paths"].keys() == ROUTES.keys()
+    for path in (path for path, route in ROUTES.items() if route.runs == "view"):
         operations = console.description["paths"][path]
         names = [each["name"] for each in operations.get("get", {}).get("parameters", ())]
         query = {name: known[name] for name in names if name in known}

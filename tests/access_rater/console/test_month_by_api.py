@@ -43,7 +43,7 @@ def test_a_month_goes_from_an_upload_to_a_payment_and_the_trail_has_it_all(deplo
     take_payment(ann, deployment)
 
     trail = ann.get("trail", limit=100)["rows"][::-1]
-    assert [(deed["via"], deed["action"], deed["outcome"]) for deed in trail] == [
+    assert [(entry["via"], entry["action"], entry["outcome"]) for entry in trail] == [
         ("command", "users add", "done"),
         ("console", "sign in", "done"),
         ("console", "publish", "done"),

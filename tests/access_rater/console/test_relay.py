@@ -6,15 +6,11 @@ import json
 import pytest
 
 from access_rater.console import relay as relaying
-from access_rater.console.plan import Plan
 from access_rater.console.relay import Relay
-from access_rater.console.settings import WebSettings
 from access_rater.console.wire import Question
-from access_rater.hosting.local_kafka import free_port
 from tests.support.company import CONFIG, body_of
+from tests.support.console import plan_in
 from tests.support.months import PENNY, minutes
-from topics.client.connection import Connection
-from topics.deployment.setup import TopicSettings
 
 OVERVIEW = Question("GET", "/api/overview", {})
 EXPLAIN = Question("POST", "/api/explain", {}, body_of(minutes(1)))
@@ -27,9 +23,7 @@ def configs():
 
 @pytest.fixture
 async def relay(tmp_path, configs):
-    nowhere = Connection(f"127.0.0.1:{free_port()}")
-    plan = Plan(tmp_path, nowhere, "access.", TopicSettings(), tmp_path, WebSettings(), 0)
-    relay = Relay(plan, lambda: configs[-1])
+    relay = Relay(plan_in(tmp_path), lambda: configs[-1])
     yield relay
     relay.stop()
 

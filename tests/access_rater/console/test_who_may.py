@@ -158,7 +158,7 @@ def test_wrong_passwords_are_slowed_and_recorded_without_what_was_typed(site):
     assert [reply.status for reply in replies[:3]] == [401] * 3
     assert (replies[3].status, int(replies[3].headers["Retry-After"]) > 0) == (429, True)
     trail = site.run("trail", "--search", "sign failed", "--format", "json").stdout
-    assert [deed["who"] for deed in json_lines(trail)] == ["(no such user)"] * 3
+    assert [entry["who"] for entry in json_lines(trail)] == ["(no such user)"] * 3
 
 
 def test_an_upload_past_the_limit_is_refused_before_it_is_sent(site):

@@ -19,12 +19,12 @@ def act(monkeypatch):
     async def act(via, *answers, happened):
         left = list(answers)
 
-        async def write(_, deed):
+        async def write(_, entry):
             if failure := left.pop(0):
                 raise failure
-            happened.append(deed.outcome)
+            happened.append(entry.outcome)
 
-        monkeypatch.setattr(recording, "write_deed", write)
+        monkeypatch.setattr(recording, "write_trail_entry", write)
         async with recorded(CLUSTER, Actor("ann", via, "here"), "void", {}):
             happened.append("work")
 

@@ -78,11 +78,11 @@ def test_a_late_charge_bears_no_tax(simulation):
     assert taxes(simulation, "2026-11") == []
 
 
-def test_a_close_warns_of_subscribers_that_escape_a_states_tax(simulation, caplog):
+def test_a_close_warns_of_subscribers_that_escape_a_states_tax(simulation, capsys):
     under(simulation, tax(states='["GA"]'))
     simulation.publish(connect(T583, "residential"))
     close(simulation, "2026-10")
-    assert "No state's tax is charged to 1 subscriber, such as 'A'" in caplog.text
+    assert "No state's tax is charged to 1 subscriber, such as 'A'" in capsys.readouterr().err
 
 
 def test_a_statement_in_parts_carries_its_taxes_once(simulation):

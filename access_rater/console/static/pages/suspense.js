@@ -8,7 +8,6 @@ import { card, equation, heading } from "../parts.js";
 import { may } from "../session.js";
 import { column, figure, paged, table } from "../tables.js";
 import { causesOf, suspenseButtons } from "../work/causes.js";
-import { remedyFor } from "../work/words.js";
 
 const count = figure("Count", (row) => grouped(row.count));
 
@@ -63,7 +62,7 @@ function skipped() {
   );
 }
 
-function items({ reason, remedy }) {
+function items({ reason, advice }) {
   const render = (rows) => rows.map((row) => item(reason, row));
   const list = paged("suspense-items", { reason, limit: 50 }, render, "None is left.");
   const causes = (reasons) => reasons.filter((each) => each.reason === reason).map(causesOf);
@@ -72,7 +71,7 @@ function items({ reason, remedy }) {
     card(
       [spelledOut(reason), h("span.aside", reason)],
       null,
-      h("p.advice", remedyFor(reason, remedy)),
+      h("p.advice", advice),
       may("viewer") && once(apiUrl("suspense-causes"), causes),
     ),
     card(["Items", h("span.aside", "The oldest first")], null, list.element),

@@ -9,7 +9,6 @@ import { may } from "../session.js";
 import { causesOf } from "../work/causes.js";
 import { askForRerate, askForVoid } from "../work/requests.js";
 import { whoMay } from "../work/running.js";
-import { remedyFor } from "../work/words.js";
 
 export function mendStep(_, period) {
   const clear = h("section.card", h("p.outcome.good", "Nothing is in suspense."));
@@ -40,12 +39,12 @@ export function mendStep(_, period) {
 }
 
 function reasonCard(group) {
-  const { reason, count, oldest, remedy } = group;
+  const { reason, count, oldest, advice } = group;
   const facts = dotted(`${counted(count, "item")} in suspense`, `oldest ${age(oldest)}`);
   return card(
     [spelledOut(reason), h("span.aside", facts)],
     h("a", { href: pageUrl("suspense", { reason }) }, "See each item"),
-    h("p.advice", remedyFor(reason, remedy)),
+    h("p.advice", advice),
     causesOf(group),
   );
 }

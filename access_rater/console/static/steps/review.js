@@ -98,7 +98,7 @@ function outcome(job, period) {
   ];
 }
 
-function actionsFor({ action, check, customer, message, period: itsMonth }, period) {
+function actionsFor({ action, check, customer }, period) {
   const link = (label, page, parameters) =>
     h("a.button.small", { href: pageUrl(page, parameters) }, label);
   const task = action && nameOf(action);
@@ -106,15 +106,13 @@ function actionsFor({ action, check, customer, message, period: itsMonth }, peri
   const aboutLines = ["uncharged_lines", "doubtful_charges"].includes(check);
   if (aboutLines) return link("See the lines in service", "lines", { on: lastDay(period) });
   if (task === "upload") return link("Send in a file", "close", { period, step: "files" });
-  if (task === "suspense-causes") return suspense;
   if (task === "void") {
-    const days = check === "old_usage" && { since: `${itsMonth}-01`, until: lastDay(itsMonth) };
-    const ask = () => askForVoid({ ...action.body, ...days });
+    const ask = () => askForVoid(action.body);
     return may("manager") ? button("Void…", ask, "small.primary") : h("span.note", whoMay(task));
   }
   if (task in ACTIONS) {
     // A finding is about one cause, and its action would take in all that share its reason.
-    const cause = check === "suspense" ? message.match(/^[^:]+: (.*?) \(such as /s)?.[1] : null;
+    const { cause } = action;
     const body = { ...action.body, note: undefined, ...(cause && { cause }) };
     const offered = taskButton(ACTIONS[task], task, body, "small.primary");
     return [offered || h("span.note", whoMay(task)), check === "suspense" && suspense];

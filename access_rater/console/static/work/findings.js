@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { byName, counted, dollars, spelledOut } from "../format.js";
-import { CHECKS, remedyOf } from "./words.js";
+import { CHECKS } from "./words.js";
 
 export const worth = (minutes, amount, estimated) =>
   h(
@@ -19,7 +19,7 @@ export function findingList(findings, actionsFor) {
       h(
         "div",
         h("p", byName(finding.message)),
-        actionsFor && [h("p.remedy", remedyOf(finding)), h("div.tools", actionsFor(finding))],
+        actionsFor && [h("p.remedy", finding.advice), h("div.tools", actionsFor(finding))],
       ),
       worth(finding.minutes, finding.amount, finding.estimated),
     );

@@ -47,5 +47,5 @@ export const notices = ({ notices }) =>
   h(
     "ul.notices",
     { "aria-label": "Warnings" },
-    notices.map((text) => h("li", text.replace(/^warning: /, ""))),
+    notices.map((text) => h("li", text)),
   );

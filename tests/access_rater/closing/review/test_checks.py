@@ -8,6 +8,7 @@ from datetime import date
 import pytest
 from aiokafka import TopicPartition
 
+from access_rater.cli.notices import print_notice
 from access_rater.closing.month import close_month
 from access_rater.closing.review.month import review_month
 from access_rater.history.suspense import by_reason_and_cause
@@ -55,7 +56,7 @@ def review(sim, check=None, period="2026-10", config=None, bill_date=None):
     sim.drain()
     config = config or sim.configs.current.config
     found = asyncio.run(review_month(sim, config, period, sim.now.date(), bill_date))
-    return [finding for finding in found if check in (None, finding.check)]
+    return [finding.stored() for finding in found if check in (None, finding.check)]
 
 
 def figures(findings):
@@ -335,7 +336,9 @@ def test_findings_past_a_checks_limit_are_summed():
 
 def close_on(sim, period, bill_date, findings=()):
     run, today = sim.run(), sim.now.date()
-    return asyncio.run(close_month(run, period, today, bill_date=bill_date, findings=findings))
+    return asyncio.run(
+        close_month(run, period, today, print_notice, bill_date=bill_date, findings=findings)
+    )
 
 
 def test_a_close_keeps_its_findings_once_and_takes_a_past_bill_date(sim):

@@ -7,23 +7,25 @@ from datetime import date, datetime
 
 from access_rater.users.trail import Actor, Outcome, command_actor, recorded
 from rating.config import Config
+from rating.notices import Notify
 from topics.client.cluster import Cluster
 from topics.deployment.runs import Run, open_run, settle
 
 
-async def _always() -> None:
+async def _no_precondition() -> None:
     pass
 
 
 @dataclass(frozen=True, slots=True)
-class Act:
+class Context:
     cluster: Cluster
     config: Config
+    notify: Notify
     note: str | None = None
     dry_run: bool = False
     by: Actor = field(default_factory=command_actor)
     # Awaited just before the work, once no other correction can run. It raises to stop the work.
-    precondition: Callable[[], Awaitable[object]] = _always
+    precondition: Callable[[], Awaitable[object]] = _no_precondition
 
     @property
     def today(self) -> date:
@@ -31,7 +33,7 @@ class Act:
 
     @asynccontextmanager
     async def recorded(self, action: str, details: Mapping[str, object]) -> AsyncIterator[Outcome]:
-        """For work that needs no worker. A dry run is not recorded."""
+        """Puts the work of the block on the trail, unless it is a dry run. It needs no worker."""
         if self.dry_run:
             yield Outcome()
             return
@@ -40,10 +42,13 @@ class Act:
             yield outcome
 
     @asynccontextmanager
-    async def turn(
+    async def recorded_run(
         self, action: str, details: Mapping[str, object]
     ) -> AsyncIterator[tuple[Run | None, Outcome]]:
-        """For orders to the workers, who have caught up when it begins. A dry run has no `Run`."""
+        """Waits for the workers and for other runs, and opens one on the trail.
+
+        A dry run only waits for the workers, and has no `Run`.
+        """
         if self.dry_run:
             await settle(self.cluster)
             yield None, Outcome()

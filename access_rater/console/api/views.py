@@ -1,5 +1,6 @@
-"""The answer to each question. The first line of a method's docstring describes its route."""
+"""The routes that are answered from the index. A method's docstring describes its route."""
 
+import re
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -8,13 +9,17 @@ from typing import Any
 from msgspec import structs
 
 from access_rater.bills.composing import compose
-from access_rater.bills.model import Bill
+from access_rater.bills.page import as_html, html_policy
 from access_rater.bills.reading import read_closed
-from access_rater.console.backend import shapes
+from access_rater.bills.statements import as_csv
+from access_rater.console.api import shapes
+from access_rater.console.api.shapes import Group, Page
 from access_rater.console.backend.following import Follower
 from access_rater.console.backend.index import FIGURES, SUMS
-from access_rater.console.backend.shapes import Group, Page
-from access_rater.history.suspense import remedy_for
+from access_rater.console.errors import Refusal
+from access_rater.console.wire import Answer
+from access_rater.console.wording import advice_for_reason
+from access_rater.history.remedies import remedy_for
 from access_rater.history.total_lines import explain_lines
 from rating.calendar import days_of, period_of
 from rating.errors import OperatingError
@@ -51,16 +56,13 @@ _OF_KIND = {
 }
 
 
-class NotFound(Exception):
-    pass
-
-
 class Views:
     def __init__(self, follower: Follower, rater: Rater) -> None:
         self._follower = follower
         self._index = follower.index
         self._sql = follower.index.sql.execute
         self._rater = rater
+        self.config = rater.config
         self._company = rater.config.company
         self.refusal: str | None = None  # why the worker will not use the company file on disk
 
@@ -117,7 +119,7 @@ class Views:
         sql = f"{_LINES} AND jurisdiction = :jurisdiction AND rate IS :rate"
         sql += " AND other_state IN ('', :state) ORDER BY other_state DESC"
         if (row := self._sql(sql, structs.asdict(query)).fetchone()) is None:
-            raise NotFound("There is no such line.")
+            raise Refusal(404, "There is no such line.")
         statements = await self._follower.statements(query.customer, query.period, _LAST_PERIOD)
         return explain_lines([_total_line(row)], statements)[0]
 
@@ -126,7 +128,11 @@ class Views:
         reasons = []
         for reason, count in self._counts("suspended").items():
             (oldest,) = self._sql(f"SELECT min(since) {_OPEN}", {"reason": reason}).fetchone()
-            reasons.append(shapes.OpenReason(reason, count, oldest, remedy_for(reason)))
+            reasons.append(
+                shapes.OpenReason(
+                    reason, count, oldest, remedy_for(reason), advice_for_reason(reason)
+                )
+            )
         return reasons
 
     async def items(self, query: shapes.ItemsQuery) -> Page[shapes.Item]:
@@ -149,14 +155,23 @@ class Views:
         """One statement, whole"""
         if found := await self._follower.statements(query.customer, query.period, query.period):
             return found[0]
-        raise NotFound(f"{query.customer} has no statement for {query.period}.")
+        raise Refusal(404, f"{query.customer} has no statement for {query.period}.")
 
-    async def bill(self, query: shapes.StatementQuery) -> Bill:
+    async def statement_csv(self, query: shapes.StatementQuery) -> Answer:
+        """One statement, whole"""
+        statement = await self.statement(query)
+        name = re.sub(r"[^A-Za-z0-9_-]", "_", statement.number)[:100]
+        saved = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+        return Answer(as_csv(statement).encode(), "text/csv", headers=saved)
+
+    async def bill(self, query: shapes.StatementQuery) -> Answer:
         """One statement's bill, as a page to print"""
         statement, cluster = await self.statement(query), self._follower.cluster
         if cluster is None:
             raise OperatingError(self._follower.problem)
-        return compose(await read_closed(cluster, query.period, statement.customer, hurry=True))
+        bill = compose(await read_closed(cluster, query.period, statement.customer, hurry=True))
+        policy = {"Content-Security-Policy": f"{html_policy()}; frame-ancestors 'none'"}
+        return Answer(as_html(bill).encode(), "text/html", headers=policy)
 
     async def choices(self, _: shapes.Query) -> shapes.Choices:
         """The offices and carriers that an event may name"""
@@ -169,7 +184,7 @@ class Views:
         return explain_event(reading, self._rater, datetime.now(UTC))
 
     def _counts(self, outcome: str) -> dict[str, int]:
-        """By reason, the commonest first."""
+        """Returns the counts of one outcome by reason, the commonest first."""
         counts = outcome_counts(list(self._index.statuses.values())).most_common()
         return {key.partition("/")[2]: count for key, count in counts if key.startswith(outcome)}
 
@@ -195,7 +210,7 @@ class Views:
         return carrier.name if carrier else None
 
     def _search(self, select: str, query: shapes.SearchQuery) -> Page[Any]:
-        """Ends the condition that `select` begins. The largest amounts come first."""
+        """Adds the search to a `select` that ends in WHERE or AND. The largest come first."""
         carriers = self._company.customers.values()
         named = [c.id for c in carriers if query.search.lower() in c.name.lower()]
         return self._page(

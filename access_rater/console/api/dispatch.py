@@ -5,43 +5,47 @@ from typing import Any
 
 import msgspec
 
-from access_rater.console.desk.at_hand import find_job, with_result
-from access_rater.console.desk.route import Refusal, Route
-from access_rater.console.desk.routes import ROUTES
-from access_rater.console.desk.visit import Visit
-from access_rater.console.jobs.starting import Starter
-from access_rater.console.jobs.store import Basis, Job, JobStore, Record
+from access_rater.console.api.local import find_job, with_result
+from access_rater.console.api.request import Request
+from access_rater.console.api.route import Route
+from access_rater.console.api.routes import ROUTES
+from access_rater.console.errors import Refusal
+from access_rater.console.jobs.starting import JobStarter
+from access_rater.console.jobs.store import DryRunBasis, Job, JobRecord, JobStore
 from access_rater.console.jobs.work import Order
 
 MAX_RUNNING = 8
 _DRY_RUN_HOLDS = timedelta(hours=1)
-# They change nothing that a dry run shows.
+# A confirmation may differ from its dry run in these, which change nothing that a dry run shows.
 _SAID_ON_CONFIRMING = ("confirm", "note", "accept_unbilled", "allow_many_disconnects")
 
 
 class Dispatcher:
-    """The console answers one request at a time, so no two decisions here overlap."""
+    """Starts jobs. The console answers one request at a time, so no two decisions overlap."""
 
     def __init__(self, store: JobStore, lifeline: int) -> None:
-        self._store, self._starter = store, Starter(store, lifeline)
+        self._store, self._starter = store, JobStarter(store, lifeline)
 
-    def job_for(self, visit: Visit, path: str, asked: Any) -> Job:
+    def job_for(self, request: Request, path: str, asked: Any) -> Job:
+        """Starts the request's job, or returns the one that the same request has started."""
         self._store.clear_old()
         fields: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(asked))
         if not fields.get("confirm"):
-            return self._start(visit, path, fields, None)
+            return self._start(request, path, fields, None)
         folder, dry_run = find_job(self._store, fields["confirm"])
         _check_confirms(dry_run.job, path, fields)
         if dry_run.job.confirmed_by:
             return with_result(*find_job(self._store, dry_run.job.confirmed_by))
         _check_ready(dry_run.job, ROUTES[path], fields)
-        job = self._start(visit, path, fields, dry_run.basis)
+        job = self._start(request, path, fields, dry_run.basis)
         dry_run.job.confirmed_by = job.id
         folder.write(dry_run)
         return job
 
-    def _start(self, visit: Visit, path: str, fields: dict[str, Any], shown: Basis | None) -> Job:
-        route, user = ROUTES[path], visit.user
+    def _start(
+        self, request: Request, path: str, fields: dict[str, Any], shown: DryRunBasis | None
+    ) -> Job:
+        route, user = ROUTES[path], request.user
         is_dry_run = route.has_dry_run and shown is None
         running = [record.job for record in self._store.all() if record.job.state == "running"]
         for other in running:
@@ -49,7 +53,12 @@ class Dispatcher:
             if route.method == "POST" and (path, fields, user.name) == _request_of(other):
                 return other
         for other in running:
-            if route.alone and not is_dry_run and ROUTES[other.route].alone and not other.dry_run:
+            if (
+                route.exclusive
+                and not is_dry_run
+                and ROUTES[other.route].exclusive
+                and not other.dry_run
+            ):
                 doing = other.route.removeprefix("/api/")
                 raise Refusal(409, f"{other.user} is running a {doing}. Wait until it has ended.")
         if len(running) >= MAX_RUNNING:
@@ -64,8 +73,11 @@ class Dispatcher:
                 started_at=datetime.now(UTC),
                 dry_run=is_dry_run,
             )
-            record, texts = Record(job, is_listed=route.manner == "job"), dict(visit.config.texts)
-            return Order(visit.plan, texts, record, visit.actor(), user.may("manager"), shown)
+            record, texts = (
+                JobRecord(job, is_listed=route.runs == "job"),
+                dict(request.config.texts),
+            )
+            return Order(request.plan, texts, record, request.actor(), user.may("manager"), shown)
 
         return self._starter.start(order_for)
 

@@ -1,9 +1,9 @@
-"""One request, as a route that is answered in the console's process sees it."""
+"""What a route that runs in the console's process knows of its request."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from access_rater.console.desk.door import Caller, Door
+from access_rater.console.api.authentication import Authenticator, Caller
 from access_rater.console.plan import Plan
 from access_rater.console.wire import Credentials
 from access_rater.users.records import User
@@ -12,10 +12,10 @@ from rating.config import Config
 
 
 @dataclass
-class Visit:
+class Request:
     plan: Plan
     config: Config
-    door: Door
+    authenticator: Authenticator
     given: Credentials
     caller: Caller | None
     headers: dict[str, str] = field(default_factory=dict)  # to send with the answer

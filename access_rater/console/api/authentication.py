@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from aiokafka.errors import KafkaError
 
 from access_rater.console.backend.following import Follower
-from access_rater.console.desk.route import Refusal
+from access_rater.console.errors import NO_KAFKA, Refusal
 from access_rater.console.wire import Credentials, Via
 from access_rater.users.directory import Directory
 from access_rater.users.hashing import is_password
@@ -26,7 +26,7 @@ class Caller:
     via: Via
 
 
-class Door:
+class Authenticator:
     def __init__(self, follower: Follower) -> None:
         self.directory = Directory()
         self._follower = follower
@@ -36,11 +36,11 @@ class Door:
     @property
     def cluster(self) -> Cluster:
         if self._follower.cluster is None:
-            raise OperatingError(self._follower.problem or "Kafka is not answering.")
+            raise OperatingError(self._follower.problem or NO_KAFKA)
         return self._follower.cluster
 
     async def refresh(self, *, surely: bool) -> None:
-        """Without `surely`, what was last read will do while Kafka is away."""
+        """Reads the users again. Unless `surely`, those last read will do while Kafka is away."""
         follower = self._follower
         try:
             async with asyncio.timeout(
@@ -51,11 +51,14 @@ class Door:
                 await self.directory.refresh(self.cluster)
         except (ConfigError, OperatingError, KafkaError, TimeoutError) as error:
             if surely:
-                cause = str(error) or "Kafka is not answering."
+                cause = str(error) or NO_KAFKA
                 raise Refusal(503, f"The users cannot be read. {cause}") from error
 
     def caller(self, given: Credentials) -> Caller | None:
-        """Only the first kind that is given is looked at, so that none stands in for another."""
+        """Returns the user of the token, else of the proxy, else of the login.
+
+        Only the first of these that is given is tried, so that none stands in for another.
+        """
         via: Via
         if given.script_token:
             user, via = self.directory.with_token(given.script_token), "token"
@@ -66,7 +69,7 @@ class Door:
         return Caller(user, via) if user else None
 
     async def with_password(self, name: str, password: str, address: str) -> User | None:
-        """A name that is nobody's is slowed like any other."""
+        """Returns the user if the password is right. Wrong tries are slowed, for any name."""
         key = folded(name)
         by_name, by_address = self._by_name, self._by_address
         if wait := max(by_name.seconds_to_wait(key), by_address.seconds_to_wait(address)):

@@ -13,6 +13,7 @@ T = TypeVar("T")
 Period = Annotated[str, Meta(pattern=r"^[12][0-9]{3}-(0[1-9]|1[0-2])$", max_length=7)]
 Name = Annotated[str, Meta(max_length=512)]
 Money = Annotated[str, Meta(pattern=r"^-?[0-9]+\.[0-9]{2}$", description="Dollars")]
+Advice = Annotated[str, Meta(description="The remedy, in words that name no command")]
 
 
 class Query(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -141,6 +142,7 @@ class OpenReason(Struct):
     count: int
     oldest: str | None
     remedy: str
+    advice: Advice
 
 
 class Item(Struct):

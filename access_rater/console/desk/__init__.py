@@ -1,1 +1,0 @@
-"""The routes that know who is asking: signing in, and all that a role allows."""
