@@ -51,7 +51,7 @@ def journal_rows(journal: Iterable[Transaction], config: Config) -> Iterator[Row
 
 
 def write_quickbooks(journal: Iterable[Transaction], config: Config, file: TextIO) -> None:
-    """Journal entries for QuickBooks Online."""
+    """Writes journal entries for QuickBooks Online."""
     rows = (
         (
             row["number"],
@@ -68,7 +68,7 @@ def write_quickbooks(journal: Iterable[Transaction], config: Config, file: TextI
 
 
 def write_iif(journal: Iterable[Transaction], config: Config, file: TextIO) -> None:
-    """Invoices, credit memos, payments and journal entries for QuickBooks Desktop."""
+    """Writes invoices, credit memos, payments and journal entries for QuickBooks Desktop."""
     ledger = settings_of(config).ledger
     file.write("\t".join(("!TRNS", "TRNSID", *_IIF_COLUMNS)) + "\r\n")
     file.write("\t".join(("!SPL", "SPLID", *_IIF_COLUMNS)) + "\r\n!ENDTRNS\r\n")
@@ -93,7 +93,10 @@ def write_iif(journal: Iterable[Transaction], config: Config, file: TextIO) -> N
 
 
 def write_xero(journal: Iterable[Transaction], config: Config, file: TextIO) -> None:
-    """Sales invoices, and with a negative total credit notes. Xero takes payments from the bank."""
+    """Writes sales invoices for Xero, which takes payments from the bank.
+
+    One with a negative total is a credit note.
+    """
     settings = settings_of(config)
     lines = [(made, p) for made in journal for p in made.postings[1:] if p.account != "bank"]
     if missing := sorted({p.account for _, p in lines} - settings.xero_codes.keys()):
@@ -138,6 +141,6 @@ def _iif_type(made: Transaction) -> str:
 
 
 def _iif_text(text: str) -> str:
-    """IIF cannot escape a tab or a quote, and people open it in spreadsheets."""
+    """Returns the text with no tab or quote, which IIF cannot escape, and never as a formula."""
     text = printable(text).replace('"', "'")
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

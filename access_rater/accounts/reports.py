@@ -38,7 +38,10 @@ async def read_account(cluster: Cluster, config: Config, customer: str, notify: 
 
 
 def account_rows(account: Account) -> list[Row]:
-    """`amount` is what a row adds to the balance. `unpaid` is what is left of a debt today."""
+    """Returns a row for each bill and entry, oldest first.
+
+    `amount` is what a row adds to the balance. `unpaid` is what is left of a debt today.
+    """
     today = position(account)
     return [
         dict.fromkeys(ACCOUNT_COLUMNS)

@@ -59,7 +59,10 @@ class Basis:
         self._repricing: str | None = None
 
     async def count_minutes(self, period: str, changes: list[Sheet]) -> None:
-        """`changes` are what a dry run's repricing of the month would add to the totals."""
+        """Reads the minutes billed to carriers that have a minimum period.
+
+        `changes` are what a dry run's repricing of the month would add to the totals.
+        """
         carriers, totals = carriers_with_minimums(self.history), Totals()
         for carrier in carriers:
             totals.add(map(sheet_of_line, await totals_of(self._cluster, None, carrier)))
@@ -74,14 +77,18 @@ class Basis:
         return self._configs[config_hash]
 
     async def config_of(self, period: str, customer: str) -> Config:
-        """The configuration that the customer's month stands under."""
+        """Returns the configuration that the customer's month is charged under."""
         if period > self.last_closed:
             return self.config
         terms = self.terms.get(period) or self.first_terms(period)
         return await self.config_named(terms.exceptions.get(customer.lower(), terms.config))
 
     def first_terms(self, period: str, but_for: str | None = None) -> MonthTerms:
-        """Today's, though only a rerating brings facilities to a month that was closed without."""
+        """Returns the terms of a month that has not been charged yet: today's configuration.
+
+        If the month is closed, carriers with facilities stay under the configuration of that close,
+        `but_for` one that is being rerated. So only a rerating brings facilities to a closed month.
+        """
         terms = MonthTerms(period, self.config.hash)
         if period <= self.last_closed:
             then = self.closed[min(month for month in self.closed if month >= period)].config
@@ -129,7 +136,10 @@ class Basis:
         return chain(cautions, found)
 
     async def _running_on(self, period: str) -> list[Fact]:
-        """An interruption that began under the first edition was credited in full at once."""
+        """Returns the interruptions from earlier months that still earn a credit in this one.
+
+        One that began under the first edition does not, since it was credited in full at once.
+        """
         month = Month(period, self.config.company.timezone)
         running = []
         for fact in running_into(self.history, month):
@@ -146,7 +156,10 @@ async def read_basis(
     facts: Mapping[str, Fact | None],
     changes: list[Sheet],
 ) -> Basis | None:
-    """None where there is nothing to charge. `facts` and `changes` are those of a dry run."""
+    """Reads the basis, or returns None where there is nothing to charge.
+
+    `facts` and `changes` are what a dry run's repricing would have changed.
+    """
     facilities = bool(config.facilities) or await _had_facilities(cluster)
     history, terms = await read_history(cluster, facts, even_with_no_events=facilities)
     if not history and not terms and not config.facilities:
@@ -157,7 +170,10 @@ async def read_basis(
 
 
 async def _had_facilities(cluster: Cluster) -> bool:
-    """Only a hint, which spares a company that bills nothing but usage a long read."""
+    """Says whether any stored company file mentions facilities.
+
+    This is only a hint, which spares a company that bills nothing but usage a long read.
+    """
     stored = await cluster.latest(cluster.topics.configurations)
     files = (
         unpack(zlib.decompress(unpack(data, bytes)), dict[str, str]) for data in stored.values()

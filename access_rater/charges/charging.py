@@ -41,7 +41,10 @@ class Charging:
         self._plans: list[MonthPlan] = []
 
     async def plan_close(self, period: str) -> None:
-        """Open months under today's configuration; closed ones under their own, if they changed."""
+        """Plans every month up to `period` that is open, or whose events have changed.
+
+        An open month is charged under today's configuration, and a closed one under its own.
+        """
         if (basis := await read_basis(self._cluster, self._config, period, {}, [])) is None:
             return
         starts = [basis.history.first_period or period, *basis.terms]
@@ -66,7 +69,10 @@ class Charging:
         facts: Mapping[str, Fact | None],
         usage: Iterable[Sheet],
     ) -> None:
-        """`facts` and `usage` are what a dry run's repricing of events would have changed."""
+        """Plans a closed month again under today's configuration, for all customers or one.
+
+        `facts` and `usage` are what a dry run's repricing of events would have changed.
+        """
         if period > max(await read_manifests(self._cluster), default=""):
             return
         basis = await read_basis(self._cluster, self._config, period, facts, list(usage))
@@ -132,7 +138,7 @@ class Charging:
         return terms
 
     async def _compare_closed_facilities(self, basis: Basis) -> None:
-        """A facility that was set up, ended or repriced too late for its month needs `rerate`."""
+        """Adds a caution where today's file charges a closed month's facilities otherwise."""
         config, history = self._config, basis.history
         if not config.facilities or not basis.closed:
             return
@@ -153,7 +159,7 @@ class Charging:
 
 
 async def _in_turns(results: Iterator[Found], doing: str) -> AsyncIterator[Found]:
-    """In another thread, so that the run goes on showing that it is alive."""
+    """Yields the results, worked out in another thread so that the run's heartbeat goes on."""
     with progress(doing, unit="customers") as bar:
         while some := await asyncio.to_thread(list, islice(results, _CHARGES_PER_TURN)):
             for found in some:

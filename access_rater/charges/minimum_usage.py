@@ -17,7 +17,7 @@ from topics.formats.results import encode, held
 
 
 def earliest_minimum(history: History, month: Month) -> date | None:
-    """When the oldest of the services that were cut short in this month began."""
+    """Returns when the oldest of the services that were cut short in this month began."""
     events = (fact.event for fact in history.services if month.start <= fact.event.at < month.end)
     starts = (e.since for e in events if isinstance(e, Service) and e.element and e.since)
     return min(starts, default=None)
@@ -26,7 +26,10 @@ def earliest_minimum(history: History, month: Month) -> date | None:
 async def read_daily_usage(
     cluster: Cluster, history: History, config: Config, repricing: str | None
 ) -> DailyUsage:
-    """A dry run that is `repricing` a month takes its calls as `config` would rate them."""
+    """Returns the usage by day of the carriers that have a minimum period.
+
+    A dry run that is `repricing` a month takes its calls as `config` would rate them.
+    """
     usage, rater = DailyUsage(history), Rater(config)
     marks = [encode(carrier) for carrier in usage.carriers]
     marks += [f'"{repricing}"'.encode()] if repricing else []

@@ -45,7 +45,11 @@ class MonthPlan:
             del self._sizes[order]
 
     async def carry_out(self, run: Run, note: str | None) -> None:
-        """The terms go first, with no digest: if this stops, the next close finishes the month."""
+        """Orders the charges.
+
+        The terms go first with no digest, and last with it. So if this is cut short, the next close
+        sees that the month is unfinished.
+        """
         routed, period = self._cluster.topics.routed, self.terms.period
         starts = {
             name: Month(period, c.company.timezone).start for name, c in self._configs.items()
@@ -60,7 +64,7 @@ class MonthPlan:
         await run.order([(routed, LINES_PARTITION, self.terms)])
 
     async def differences(self) -> AsyncIterator[Sheet]:
-        """What carrying it out would add to the totals."""
+        """Yields what carrying it out would add to the totals."""
         changed = set()
         for _, charges in self._batches():
             for charge in (unpack(packed, MonthlyCharge) for packed in charges):

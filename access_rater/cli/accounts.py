@@ -55,7 +55,10 @@ class Accounts:
         self._enter(lambda _: [request], request.note, None)
 
     def enter_one_or_file(self, kind: Kind, needed: Sequence[str], given: dict[str, Any]) -> None:
-        """`given` has the options of `file_options`, and the fields of one request."""
+        """Records the entries of a file, or else the one that the options give.
+
+        `given` has the options of `file_options`, and the fields of one request.
+        """
         file, columns, order = (given.pop(name) for name in ("file", "columns", "date_order"))
 
         def read(context: Context) -> list[Request]:

@@ -15,7 +15,7 @@ _MAX_WIDTH = 100
 
 
 def print_findings(findings: Sequence[Finding], *, err: bool = False) -> None:
-    """Those that have one remedy share it. Off a terminal, each stays on one line."""
+    """Prints them by check, with each remedy once. Lines are wrapped only on a terminal."""
     at_terminal = (sys.stderr if err else sys.stdout).isatty()
     width = min(shutil.get_terminal_size().columns, _MAX_WIDTH) if at_terminal else sys.maxsize
     for check, of_check in groupby(findings, key=lambda finding: finding.check):

@@ -28,7 +28,7 @@ format_option = format_option_with()
 
 
 def print_records(records: Iterable[Any], columns: Sequence[str], output_format: str) -> None:
-    """JSON has every field of each struct or mapping; the other formats have `columns`."""
+    """Prints structs or mappings: every field as JSON, or `columns` as a table or CSV."""
     if output_format == "json":
         for record in records:
             sys.stdout.buffer.write(msgspec.json.encode(record) + b"\n")
@@ -64,7 +64,7 @@ async def stream_records(
 
 
 def print_table(rows: Iterable[Row], columns: Sequence[str], footer: Row | None = None) -> None:
-    """No cell is ever cut or wrapped. Columns of numbers are set to the right."""
+    """Prints a table, with numbers set to the right. No cell is ever cut or wrapped."""
     head = [column.replace("_", " ").capitalize() for column in columns]
     body = [[_cell(row.get(column), "-") for column in columns] for row in rows]
     foot = [[_cell(footer.get(column), "") for column in columns]] if footer else []

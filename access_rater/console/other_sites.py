@@ -7,7 +7,7 @@ from aiohttp import web
 
 
 def is_from_another_site(request: web.Request, allowed_hosts: Collection[str]) -> bool:
-    """A request with none of these headers comes from a program, which no page can drive."""
+    """Says whether another site's page sent it. One with no browser's headers is a program's."""
     site = request.headers.get("Sec-Fetch-Site")
     if site not in (None, "same-origin", "none"):
         return True

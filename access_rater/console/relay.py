@@ -69,7 +69,7 @@ class Relay:
         return msgspec.json.decode(answer.body, type=Session) if answer.status == 200 else NOBODY
 
     def stop(self) -> None:
-        """The process keeps nothing that Kafka does not have."""
+        """Kills the process, which loses nothing: all that it holds is a copy of Kafka's."""
         if self._writer is not None:
             self._writer.close()
         if self.process is not None:

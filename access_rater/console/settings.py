@@ -48,7 +48,7 @@ class WebSettings:
             raise ConfigError(f"--proxy-user-header must be a name such as {DEFAULT_USER_HEADER}.")
 
     def trusts(self, address: str) -> bool:
-        """Whether a connection from there may say who its user is."""
+        """Says whether a connection from this address may name its user."""
         try:
             return any(ip_address(address) in ip_network(p) for p in self.trusted_proxies)
         except ValueError:

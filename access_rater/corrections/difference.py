@@ -24,7 +24,10 @@ class Difference:
         self._removed, self._added = Increments(with_days=False), Increments(with_days=False)
 
     def add(self, old: Rated | Skipped, new: Rated | Problem) -> None:
-        """A reversal takes back what its charge added, so only current revisions count."""
+        """Counts the change from an old record to its new result.
+
+        A reversal takes back what its charge added, so in the end only current revisions count.
+        """
         step, record = 1, None
         if type(old) is Rated:
             step, record = -1 if old.entry == "reversal" else 1, old
@@ -46,7 +49,7 @@ class Difference:
                 self.facts[old.key] = fact_of(new) if isinstance(new, Rated) else None
 
     def finish(self) -> None:
-        """What is added comes last, so that each line takes its new rounding."""
+        """Completes `sums`. The new charges go in last, so that each line takes their rounding."""
         for sheet, _ in self._removed.sheets():
             for line in sheet.sums:
                 line.exact = -line.exact
@@ -65,7 +68,7 @@ class Difference:
         return {sheet.period for sheet in self.sums.sheets.values()}
 
     def by_customer(self, lines: list[TotalLine]) -> list[dict[str, object]]:
-        """Each customer's amount for each month touched, from `lines` as they were and after."""
+        """Returns each changed customer's month before and after, given the `lines` from before."""
         changed = {k: s for k, s in self.sums.sheets.items() if any(x.exact for x in s.sums)}
         before = {(customer, period): _NO_DOLLARS for customer, period, _ in changed}
         after, were = dict(before), defaultdict(list)

@@ -49,7 +49,10 @@ async def write_offs(items: Items) -> Orders:
 
 
 async def replacements(cluster: Cluster, items: Items) -> Orders:
-    """Of several conflicting copies of one event, the last to be suspended is accepted."""
+    """Yields orders to bill each conflicting copy in place of the first.
+
+    Of several copies of one event, the last to be suspended is billed, and the rest written off.
+    """
     latest: dict[str | None, tuple[int, Suspended]] = {}
     async for partition, item in items:
         if item.reason == "conflict":
@@ -65,7 +68,7 @@ async def replacements(cluster: Cluster, items: Items) -> Orders:
 async def latest_holders(
     cluster: Cluster, keys: Collection[str | None]
 ) -> dict[str | None, StoredOutcome]:
-    """The record of the highest revision that has held each identity."""
+    """Returns the record of the highest revision that has held each identity."""
     holders: dict[str | None, StoredOutcome] = {}
     if not keys:
         return holders

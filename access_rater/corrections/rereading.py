@@ -13,7 +13,7 @@ from topics.formats.results import held
 
 
 async def rereadings(cluster: Cluster, selection: Selection, rater: Rater) -> Orders:
-    """The last copy of each takes the place of the first, unless that was corrected since."""
+    """Yields orders to bill each event's last copy in place of a first that is not corrected."""
     copies: dict[str | None, tuple[int, Skipped]] = {}
     async for entry in history(cluster, "Finding the copies", lambda raw: b'"reason"' in raw):
         record = entry.record

@@ -127,7 +127,7 @@ def _monthly_charges(
 
 
 def _calls_toward_minimums(folder: Path, history: History) -> DailyUsage:
-    """A second pass, since a minimum period's event may come after its calls."""
+    """Reads the rated calls again, since a minimum period's event may come after its calls."""
     calls = DailyUsage(history)
     if calls.carriers:
         with (folder / "rated.jsonl").open("rb") as rated:

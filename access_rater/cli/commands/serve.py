@@ -68,7 +68,7 @@ def command(
 
 
 async def _has_users(connection: Connection) -> bool:
-    """No doubt about this may stop or hold up the service."""
+    """Says whether there is a user. It returns False rather than fail or hold up the service."""
     with suppress(ConfigError, OperatingError, TimeoutError):
         async with asyncio.timeout(10), open_cluster(connection, DEFAULT_PREFIX) as cluster:
             return bool(await list_users(cluster))

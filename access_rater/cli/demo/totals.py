@@ -12,7 +12,7 @@ _NO_USAGE = "(subscribers)"
 
 
 def print_by_customer(lines: list[TotalLine]) -> None:
-    """Subscribers are many, so all customers with no usage share a row."""
+    """Prints a row for each carrier and month, and one for all of a month's subscribers."""
     groups: defaultdict[tuple[str, str], list[TotalLine]] = defaultdict(list)
     carriers = {line.customer for line in lines if line.office is not None}
     for line in lines:

@@ -112,7 +112,10 @@ def kafka_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _servers(broker: str, home: Path | None) -> str:
-    """A flag outranks a variable. Between two of a kind, guessing could bill the wrong books."""
+    """Returns the servers that --broker or --home gives. A flag outranks a variable.
+
+    Two flags, or two variables, that disagree are refused: a guess could bill the wrong books.
+    """
     given_by = click.get_current_context().get_parameter_source
     ranks = {ParameterSource.COMMANDLINE: 2, ParameterSource.ENVIRONMENT: 1, None: 0}
     lead = ranks.get(given_by("home"), 0) - ranks.get(given_by("broker"), 0)
@@ -131,7 +134,7 @@ def with_options(command: Callable[..., None], options: Sequence[Any]) -> Callab
 
 
 def read_secret(name: str, file: Path | None) -> str | None:
-    """A password from its file or its variable. A flag would show it in the process list."""
+    """Returns a password from its file or its variable. A flag would show in the process list."""
     variable = "ACCESS_RATER_" + name.replace("-", "_").upper()
     from_environment = os.environ.get(variable) or None
     if file is None:

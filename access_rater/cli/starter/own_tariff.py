@@ -44,7 +44,7 @@ def usual_zone(state: str) -> str:
 
 
 def first_files(target: Path, answers: Answers) -> dict[Path, str]:
-    """The text of each new file, the company's first. A sheet that exists is used as it is."""
+    """Returns each new file's text, the company's first. A sheet that exists is used as it is."""
     federal = answers.rates or target.with_name("federal-rates.csv")
     intrastate = answers.state_rates or target.with_name(f"{answers.state.lower()}-rates.csv")
     templates = jinja2.Environment(trim_blocks=True, keep_trailing_newline=True)
@@ -93,7 +93,7 @@ def _text(name: str) -> str:
 
 
 def _quoted(value: object) -> str:
-    """TOML reads JSON's texts and lists."""
+    """Returns the value as TOML, which writes texts and lists as JSON does."""
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "")
 
 

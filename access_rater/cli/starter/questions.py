@@ -48,7 +48,7 @@ _MILES = Checked("miles", lambda miles: whole(0, 9999)(miles) if miles else None
 
 
 def answers_from(given: dict[str, Any], *, asking: bool) -> Answers:
-    """`given` has the options. With nobody to ask, examples stand in for the rest."""
+    """Asks for what the options in `given` leave out. Unless `asking`, examples stand in."""
 
     def answer(key: str, question: str, kind: Checked, default: str | None, example: Any) -> Any:
         if given.get(key) is not None:

@@ -121,7 +121,7 @@ class Subscribers:
 
 
 def _who(number: int, state: str | None) -> Document:
-    """A name and an address that are plainly invented."""
+    """Returns a name and an address that are plainly invented."""
     street = f"{100 + number % 900} Example Street"
     town = {"city": "Anytown", "zip": "00000"} if state else {}
     return {"name": f"Subscriber {number + 1}", "address": street, **town}
@@ -148,5 +148,5 @@ def _priced_places(tariff: Tariff, config: Config, month: Month) -> list[Place]:
 def month_of_lines(
     config: Config, count: int, seed: int, period: str | None = None
 ) -> Iterator[bytes]:
-    """With no `period`, the last month that has ended."""
+    """Invents lines and their events for `period`, or for the last month that has ended."""
     return Subscribers(config, seed, period or last_month(config)).events(count)

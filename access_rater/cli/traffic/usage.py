@@ -203,6 +203,6 @@ def last_month(config: Config) -> str:
 def month_of_traffic(
     config: Config, count: int, seed: int, period: str | None = None
 ) -> Iterator[bytes]:
-    """With no `period`, the last month that has ended."""
+    """Invents calls and queries for `period`, or for the last month that has ended."""
     period = period or last_month(config)
     return Traffic(config, seed, f"{period}-{seed}").events(month_of_times(config, period, count))

@@ -20,7 +20,7 @@ from topics.formats.results import decode
 
 
 async def months_in_doubt(cluster: Cluster, config: Config, months: list[str]) -> frozenset[str]:
-    """Those that `config` may price otherwise. It would price its own records the same again."""
+    """Returns the months that `config` may price otherwise: those that it did not itself price."""
     if not months or (priced_by := await Index(cluster).labels(RATED)) is None:
         return frozenset(months)
     doubted = {month for month in months if priced_by.get(month) != {config.hash}}
@@ -38,7 +38,7 @@ async def months_in_doubt(cluster: Cluster, config: Config, months: list[str]) -
 async def stale_prices(
     cluster: Cluster, difference: Difference, company: Company
 ) -> list[OpenFinding]:
-    """One for each carrier and month, and one for all of a month's subscribers."""
+    """Returns a finding for each carrier and month, and one for all of a month's subscribers."""
     lines = await totals_of(cluster, difference.months) if difference.months else []
     carriers = {line.customer for line in lines if line.office is not None}
     changes: dict[tuple[str | None, str], Tally] = {}
