@@ -16,7 +16,7 @@ from tests.support.deployment import COMMAND, json_lines
 from topics.client.connection import Connection
 from topics.deployment.connecting import open_cluster
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "history.md").read_text()
+MANUAL = (Path(__file__).parents[3] / "docs" / "questions.md").read_text()
 
 
 def test_months_are_searched_audited_and_exported_and_the_index_follows_kafka(
