@@ -11,8 +11,7 @@ from rating.errors import ConfigError
 from tests.support.company import COMPANY, CONFIG, config_of
 from tests.support.end_users import T583, WITH_USF, bill, connect, service
 
-DOCS = Path(__file__).parents[3] / "docs"
-PAGES = ("end-user.md", "end-user-tariffs.md")
+PAGE = Path(__file__).parents[3] / "docs" / "end-user.md"
 OWN = """
 [tariff]
 name = "Prairie"
@@ -104,12 +103,12 @@ def test_a_mistake_is_named_by_its_key(company, tariff, message):
 
 
 def test_the_manuals_event_is_billed_under_its_settings_and_its_tariff():
-    def example(page, pattern):
-        return re.search(pattern, (DOCS / page).read_text(encoding="utf-8"), re.S)[1]
+    def examples(language):
+        return re.findall(rf"```{language}\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.S)
 
-    settings, tariff = (example(page, r"```toml\n(.*?)```") for page in PAGES)
+    settings, tariff = examples("toml")
     config = config_of(WITH_USF + settings, {"prairie.toml": tariff})
-    event = json.loads(example(PAGES[0], r"\n(\{.*?\})\n")) | {"account": "A"}
+    event = json.loads(examples("json")[0]) | {"account": "A"}
     assert bill(event, config=config) == {"common-line": "6.50", "arc": "2.50", "fusf": "3.43"}
     in_kansas = event | {"tariff": "prairie", "state": "KS"}
     assert bill(in_kansas, config=config) == {"common-line": "6.50", "fusf": "2.48"}
