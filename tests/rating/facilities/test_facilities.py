@@ -195,7 +195,8 @@ def test_a_mistake_in_a_facility_is_named_by_its_key(tables, message):
 
 
 def test_the_manuals_example_comes_to_the_manuals_amounts():
-    page = (Path(__file__).parents[3] / "docs" / "facilities.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "company-file.md").read_text(encoding="utf-8")
+    page = page.partition("\n## Facilities\n")[2]
     config = config_of(WITH_USF + re.search(r"```toml\n(.*?)```", page, re.S)[1])
     amounts = [line.amount for line in Bills(config=config).lines]
     assert len(amounts) == 4
