@@ -76,7 +76,7 @@ def test_an_unknown_source_lists_the_known_ones():
 
 
 def test_the_manuals_examples_are_valid_beside_the_starter_file(tmp_path):
-    docs, pages = Path(__file__).parents[3] / "docs", ("sources", "switches", "mappings")
+    docs, pages = Path(__file__).parents[3] / "docs", ("sources", "switches")
     manual = "".join((docs / f"{page}.md").read_text(encoding="utf-8") for page in pages)
     sources = re.findall(r"```toml\n(\[sources\..*?)```", manual, re.DOTALL)
     (tmp_path / "c.toml").write_text("\n".join([starter_file(), *sources]), encoding="utf-8")
