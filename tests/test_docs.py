@@ -41,7 +41,7 @@ def test_the_contents_page_leads_to_every_other_page():
 
 def test_the_example_sheet_of_one_time_charges_is_billed(tmp_path):
     (tmp_path / "carrier.toml").write_text(starter_file())
-    (tmp_path / "charges.csv").write_text(example("one-time-charges.md", "csv"))
+    (tmp_path / "charges.csv").write_text(example("subscribers.md", "csv", 1))
     run("rate", "--config=carrier.toml", "--out=out", "charges.csv", cwd=tmp_path)
     rated = (tmp_path / "out" / "rated.jsonl").read_text().splitlines()
     amounts = {each["customer"]: each["amount"] for each in map(json.loads, rated)}
@@ -53,7 +53,7 @@ def test_the_example_event_is_rated_under_the_example_tariff_and_customer():
     company = offices.replace('state = "GA"\narea', 'state = "GA"\ntransport_miles = 10\narea')
     config = config_of(
         company + example("company-file.md", "toml"),
-        {"own.toml": example("tariff-files.md", "toml", 1)},
+        {"own.toml": example("tariffs.md", "toml", 3)},
     )
     rated = outcome_of(example("events.md", "json").encode(), config)
     # 0.0021 for switching, and 62.5% of 0.0003 for transport
@@ -66,7 +66,7 @@ def test_the_example_rate_sheet_prices_a_minute_as_its_page_says_and_draws_no_wa
     files = {
         "federal-rates.csv": sheet,
         "ks-rates.csv": sheet.partition("Toll-free query")[0],
-        "federal.toml": example("tariff-files.md", "toml"),
+        "federal.toml": example("tariffs.md", "toml", 2),
     }
     config = config_of(example("tariffs.md", "toml").replace("federal-rates.csv", tariff), files)
     rated = outcome_of(timed_call(60_000, office="DDCYKSXADS0", routing="tandem"), config)
