@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import json
+import re
 import subprocess
 import sys
 from functools import reduce
@@ -92,3 +93,10 @@ def test_a_path_that_no_release_had_is_still_an_error():
     with pytest.raises(ModuleNotFoundError):
         importlib.import_module("access_rater.web.nothing")
     assert find("topics.cluster", "nothing") is AttributeError
+
+
+def test_each_name_that_the_manual_lists_is_offered():
+    manual = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
+    listed = re.findall(r"`(access_rater[\w.]*)\.(\w+)`", manual)
+    assert len(listed) > 5
+    assert [name for module, name in listed if name not in find(module, "__all__")] == []
