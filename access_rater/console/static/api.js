@@ -5,9 +5,31 @@ import { apiUrl } from "./dom.js";
 const HEADERS = { "X-Requested-With": "console" }; // so a 401 opens no login box of the browser's
 const UNREACHABLE = "The worker is not answering. Check that it is running, then try again.";
 
-// A page that was opened with the token in its address may not pass that address on.
+/** The worker refused a request. A `status` of 0 means that it did not answer. */
+export class RequestError extends Error {
+  /**
+   * @param {string} message
+   * @param {number} status
+   */
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** @param {unknown} error */
+export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+
+/**
+ * The full address, without the token that the page's own may hold, since `fetch` refuses that.
+ * @param {string} url
+ */
 const located = (url) => new URL(url, location.origin + location.pathname);
 
+/**
+ * @param {number} status
+ * @param {string} text
+ */
 function answerOf(status, text) {
   let answer = null;
   try {
@@ -18,16 +40,27 @@ function answerOf(status, text) {
   if (answer && status < 300) return answer;
   const message =
     answer?.error ?? (status ? `The answer was HTTP ${status}. Try again.` : UNREACHABLE);
-  throw Object.assign(new Error(message), { status });
+  throw new RequestError(message, status);
 }
 
+/**
+ * @template Answer
+ * @param {Api.Url<Answer>} url
+ * @param {RequestInit} [options]
+ * @returns {Promise<Answer>}
+ */
 export async function get(url, options) {
-  const answered = await fetch(located(url), { headers: HEADERS, ...options })
-    .then(async (response) => [response.status, await response.text()])
-    .catch(() => [0, ""]);
-  return answerOf(...answered);
+  const { status, text } = await fetch(located(url), { headers: HEADERS, ...options })
+    .then(async (response) => ({ status: response.status, text: await response.text() }))
+    .catch(() => ({ status: 0, text: "" }));
+  return answerOf(status, text);
 }
 
+/**
+ * @template {Api.PostRoute} Route
+ * @param {Route} route
+ * @param {Partial<Api.Body<Route>>} body The server checks that a form has given every field.
+ */
 export const post = (route, body) =>
   get(apiUrl(route), {
     method: "POST",
@@ -35,7 +68,12 @@ export const post = (route, body) =>
     body: JSON.stringify(body),
   });
 
-/** `fetch` cannot tell how much it has sent. */
+/**
+ * Sends a file by XMLHttpRequest, since `fetch` cannot tell how much it has sent.
+ * @param {File} file
+ * @param {(bytesSent: number) => void} onProgress
+ * @returns {Promise<Api.Answer<"upload">>}
+ */
 export async function upload(file, onProgress) {
   const request = new XMLHttpRequest();
   request.open("POST", located(apiUrl("upload", { name: file.name })));

@@ -1,7 +1,7 @@
 // Picks the page by the address, and keeps it and its frame current while the tab is in view.
 
 import { get } from "./api.js";
-import { apiUrl, fill, pause } from "./dom.js";
+import { apiUrl, fill, part, pause } from "./dom.js";
 import { showNavigation, showOverview, showSilence } from "./frame.js";
 import { failure, loading, refreshAll } from "./live.js";
 import { PAGES } from "./pages/all.js";
@@ -11,10 +11,11 @@ import { showRunning } from "./work/lists.js";
 import { resume } from "./work/running.js";
 
 const REFRESH_MS = 2500;
-const main = document.querySelector("main");
+const main = part("main");
 
+/** @type {Api.Overview | null} */
 let overview = null;
-let drawnFrom = null;
+let drawnFrom = "";
 let visits = 0;
 
 /** What a page is built from, and does not refresh by itself. */
@@ -35,9 +36,10 @@ async function showPage() {
   const barred = session.needs_login || (role && !may(role));
   showNavigation(name);
   document.title = `${barred ? "Sign in" : title} · ${overview?.company ?? "access-rater"}`;
+  const address = Object.fromEntries(new URLSearchParams(query));
   let page;
   try {
-    page = (barred ? signInPage : draw)(overview, Object.fromEntries(new URLSearchParams(query)));
+    page = barred || !overview ? signInPage() : draw(overview, address);
     if (page instanceof Promise) fill(main, loading());
     page = await page;
   } catch (error) {
@@ -46,7 +48,7 @@ async function showPage() {
   if (visit !== visits) return;
   fill(main, page);
   if (document.activeElement === document.body && visit > 1) main.focus({ preventScroll: true });
-  main.querySelector("[autofocus]")?.focus();
+  if (main.querySelector("[autofocus]")) part("[autofocus]", main).focus();
 }
 
 /** Someone who is typing keeps their page, unless their login has changed. */
@@ -67,7 +69,7 @@ async function update({ redraw = false } = {}) {
   }
 }
 
-document.querySelector("#skip").addEventListener("click", () => main.focus());
+part("#skip").addEventListener("click", () => main.focus());
 addEventListener("changed", () => update({ redraw: true }));
 addEventListener("hashchange", () => {
   main.focus({ preventScroll: true });

@@ -3,17 +3,24 @@
 import { fill, h } from "./dom.js";
 import { dayName, dollars, grouped } from "./format.js";
 
+/** @typedef {Exclude<keyof Api.DayFigures, "day">} Figure */
+
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [560, 170, 46, 10, 20];
 
+/** @param {Api.DayFigures[]} days */
 export function minutesChart(days) {
+  /** @type {Figure[]} */
   const series = ["terminating_minutes", "originating_minutes"];
   const legend = () => [h("span.key.s0", "Terminating"), h("span.key.s1", "Originating")];
+  /** @param {Api.DayFigures} day */
   const detail = (day) =>
     `${grouped(day[series[0]])} terminating, ${grouped(day[series[1]])} originating`;
   return chart("Minutes by day", days, series, "", legend, detail);
 }
 
+/** @param {Api.DayFigures[]} days */
 export function revenueChart(days) {
+  /** @param {Api.DayFigures} day */
   const detail = (day) =>
     `${dollars(day.amount)}, ${grouped(day.calls)} calls, ${grouped(day.queries)} queries`;
   return chart(
@@ -26,9 +33,18 @@ export function revenueChart(days) {
   );
 }
 
+/**
+ * @param {string} title
+ * @param {Api.DayFigures[]} days
+ * @param {Figure[]} series
+ * @param {string} sign
+ * @param {() => Child} legend
+ * @param {(day: Api.DayFigures) => string} detail
+ */
 function chart(title, days, series, sign, legend, detail) {
   const sizes = days.map((day) => series.map((name) => Math.max(0, Number(day[name]))));
   const step = roundStep(Math.max(...sizes.map((parts) => parts.reduce((a, b) => a + b))) / 4);
+  /** @param {number} size */
   const y = (size) => HEIGHT - BOTTOM - (size / (4 * step)) * (HEIGHT - BOTTOM - TOP);
   const slot = (WIDTH - LEFT) / days.length;
   const caption = h("span.caption", legend());
@@ -44,7 +60,8 @@ function chart(title, days, series, sign, legend, detail) {
     const [x, words] = [LEFT + n * slot, `${dayName(day.day)}: ${detail(day)}`];
     let below = 0;
     const stack = sizes[n].map((size, s) => {
-      const [bottom, top] = [y(below), y((below += size))];
+      const [bottom, top] = [y(below), y(below + size)];
+      below += size;
       return h(`rect.s${s}`, {
         x: x + slot * 0.15,
         width: slot * 0.7,
@@ -71,9 +88,12 @@ function chart(title, days, series, sign, legend, detail) {
   );
 }
 
-/** The least round distance between grid lines that is at least `size`. */
+/**
+ * The least round distance between grid lines that is at least `size`.
+ * @param {number} size
+ */
 function roundStep(size) {
   if (!size) return 1;
   const power = 10 ** Math.floor(Math.log10(size));
-  return [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10].find((n) => n * power >= size) * power;
+  return ([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8].find((n) => n * power >= size) ?? 10) * power;
 }

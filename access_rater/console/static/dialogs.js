@@ -1,11 +1,25 @@
 // Dialogs. The browser keeps the focus inside one, closes it on Escape, and gives the focus back.
 
-import { fill, h } from "./dom.js";
+import { fill, h, part } from "./dom.js";
 import { form } from "./forms.js";
+
+/** @import { Form, Values } from "./forms.js" */
+
+/**
+ * @typedef {Omit<Form, "send"> & {
+ *   intro?: string,
+ *   send: (values: Values) => void | Promise<void> | Promise<Child>,
+ *   onClose?: () => unknown,
+ * }} DialogForm
+ */
 
 let dialogsMade = 0;
 
-/** It lives outside `main`, so it stays while the page under it is drawn again. */
+/**
+ * It lives outside `main`, so it stays while the page under it is drawn again.
+ * @param {Child} title
+ * @param {() => unknown} [onClose]
+ */
 export function openDialog(title, onClose) {
   const heading = h("h2", { id: `dialog-${++dialogsMade}` }, title);
   const body = h("div.body", { tabindex: -1 });
@@ -15,6 +29,7 @@ export function openDialog(title, onClose) {
     { "aria-label": "Dismiss", onclick: () => dialog.close() },
     "×",
   );
+  /** @type {HTMLDialogElement} */
   const dialog = h(
     "dialog",
     { "aria-labelledby": heading.id },
@@ -23,17 +38,21 @@ export function openDialog(title, onClose) {
   );
   dialog.addEventListener("close", () => {
     dialog.remove();
-    if (document.activeElement === document.body) document.querySelector("main").focus();
+    if (document.activeElement === document.body) part("main").focus();
     onClose?.();
   });
   document.body.append(dialog);
   dialog.showModal();
   return {
-    /** The focus goes to the top, and never to a button that a stray Enter would press. */
+    /**
+     * The focus goes to the top, and never to a button that a stray Enter would press.
+     * @param {...Child} content
+     */
     show(...content) {
       fill(body, content).focus();
       body.scrollTop = 0;
     },
+    /** @param {...Child} words */
     retitle: (...words) => fill(heading, words),
     close: () => dialog.close(),
     get open() {
@@ -42,7 +61,11 @@ export function openDialog(title, onClose) {
   };
 }
 
-/** A form in a dialog. What `send` gives takes its place; if it gives nothing, the dialog closes. */
+/**
+ * A form in a dialog. What `send` gives takes its place; if it gives nothing, the dialog closes.
+ * @param {Child} title
+ * @param {DialogForm} form
+ */
 export function askFor(title, { intro, send, onClose, ...rest }) {
   const dialog = openDialog(title, onClose);
   const element = form({
@@ -53,7 +76,7 @@ export function askFor(title, { intro, send, onClose, ...rest }) {
     },
   });
   dialog.show(intro && h("p.prose", intro), element);
-  element.elements[0].focus();
+  part("input, select, textarea, button", element).focus();
 }
 
 addEventListener("hashchange", () => {

@@ -1,23 +1,24 @@
 // What surrounds every page: the menu, the user, the workers' state and the banners.
 
-import { post } from "./api.js";
+import { messageOf, post } from "./api.js";
 import { askFor } from "./dialogs.js";
-import { fill, h, pageUrl } from "./dom.js";
+import { fill, h, pageUrl, part } from "./dom.js";
 import { counted, grouped } from "./format.js";
 import { field } from "./forms.js";
 import { PAGES } from "./pages/all.js";
 import { announceChange, may, session } from "./session.js";
 
-const part = (selector) => document.querySelector(selector);
 const badge = h("span.badge", { hidden: true });
 const menu = part("#menu");
 
-menu.addEventListener("click", () => (menu.ariaExpanded = menu.ariaExpanded !== "true"));
+menu.addEventListener("click", () => {
+  menu.ariaExpanded = String(menu.ariaExpanded !== "true");
+});
 
+/** @param {string} current */
 export function showNavigation(current) {
-  const listed = ([, { group, role }]) => group && !session.needs_login && (!role || may(role));
   const links = Object.entries(PAGES)
-    .filter(listed)
+    .filter(([, { group, role }]) => group && !session.needs_login && (!role || may(role)))
     .map(([name, { title, group }], n, all) => [
       group !== all[n - 1]?.[1].group && h("span.group", group),
       h(
@@ -29,7 +30,7 @@ export function showNavigation(current) {
     ]);
   fill(part("nav"), links);
   fill(part("#user"), user());
-  menu.ariaExpanded = false;
+  menu.ariaExpanded = "false";
   document.body.classList.toggle("outside", session.needs_login);
 }
 
@@ -55,6 +56,7 @@ function signOut() {
 }
 
 function changePassword() {
+  /** @type {(label: string, name: string, autocomplete: string, hint?: string) => HTMLElement} */
   const secret = (label, name, autocomplete, hint) =>
     field(label, { name, type: "password", autocomplete, required: true }, hint);
   askFor("Change your password", {
@@ -70,7 +72,10 @@ function changePassword() {
   });
 }
 
-/** With no overview, the reader may not look. */
+/**
+ * With no overview, the reader may not look.
+ * @param {Api.Overview | null} overview
+ */
 export function showOverview(overview) {
   showRefusal(overview?.refusal);
   if (!overview) return showState("", "");
@@ -98,14 +103,20 @@ export function showOverview(overview) {
     : showState("", "Up to date");
 }
 
-export const showSilence = (error) => showState("down", "No answer", error.message);
+/** @param {unknown} error */
+export const showSilence = (error) => showState("down", "No answer", messageOf(error));
 
-// A banner is read aloud whenever it is filled, so each is filled only when its words change.
+/**
+ * A banner is read aloud whenever it is filled, so each is filled only when its words change.
+ * @param {"" | "busy" | "down"} kind
+ * @param {string} text
+ */
 function showState(kind, text, notice = "") {
   fill(part("#lag"), text).className = `lag ${kind}`;
   if (part("#notice").textContent !== notice) fill(part("#notice"), notice).hidden = !notice;
 }
 
+/** @param {string | null} [why] */
 function showRefusal(why) {
   const banner = part("#refusal");
   banner.hidden = !why;

@@ -2,7 +2,7 @@
 
 import { apiUrl, h, pageUrl } from "../dom.js";
 import { dateName, dollars, dotted, isZero, spelledOut } from "../format.js";
-import { button, dateField } from "../forms.js";
+import { button, dayPicker } from "../forms.js";
 import { once } from "../live.js";
 import { card, heading, tile, warned } from "../parts.js";
 import { may } from "../session.js";
@@ -20,20 +20,30 @@ import {
 } from "../tables.js";
 import * as entries from "../work/entries.js";
 
-const AGES = {
-  current: "Current",
-  over_30: "Over 30",
-  over_60: "Over 60",
-  over_90: "Over 90",
-  credit: "Credit",
-  disputed: "Disputed",
-};
+/** @import { Address } from "../parts.js" */
+/** @import { Column } from "../tables.js" */
+/** @import { Bill, Entry, Whose } from "../work/entries.js" */
 
+/** @type {[keyof Api.AgingRow, string][]} */
+const AGES = [
+  ["current", "Current"],
+  ["over_30", "Over 30"],
+  ["over_60", "Over 60"],
+  ["over_90", "Over 90"],
+  ["credit", "Credit"],
+  ["disputed", "Disputed"],
+];
+
+/**
+ * @param {Api.Overview} overview
+ * @param {Address} address
+ */
 export function accountsPage(overview, { customer }) {
   if (customer) return whereKept(() => account(overview, customer));
   return [heading(h("h1", "Accounts")), agingSection(overview)];
 }
 
+/** @param {() => Child} draw */
 function whereKept(draw) {
   const off = h(
     "section.card",
@@ -50,6 +60,7 @@ function whereKept(draw) {
   return once(apiUrl("sources"), ({ keeps_accounts }) => (keeps_accounts ? draw() : off));
 }
 
+/** @param {Api.Overview} overview */
 export const agingSection = ({ today }) =>
   whereKept(() => [
     card(
@@ -69,39 +80,45 @@ export const agingSection = ({ today }) =>
     aging(today),
   ]);
 
+/** @param {string} today */
 function aging(today) {
+  /** @param {Api.AgingRow} row */
   const link = ({ customer }) => h("a", { href: pageUrl("accounts", { customer }) }, customer);
+  /** @type {Column<Api.AgingRow & { isTotal?: boolean }>[]} */
   const columns = [
     prose("Customer", (row) => (row.isTotal ? "All customers" : link(row))),
-    ...Object.entries(AGES).map(([name, title]) =>
-      figure(title, (row) => !isZero(row[name]) && dollars(row[name])),
+    ...AGES.map(([name, title]) =>
+      figure(title, (/** @type {Api.AgingRow} */ row) => !isZero(row[name]) && dollars(row[name])),
     ),
     amount("Balance", "balance"),
   ];
+  /** @type {(rows: (Api.AgingRow & { isTotal?: boolean })[], aging: Api.Aging) => Child} */
   const render = (rows, { total, warnings }) => [
     warned(warnings),
     table(columns, rows, { ...total, isTotal: true }),
   ];
   const list = pagedOnce("aging", {}, render, "Nobody owes anything on this day.");
-  const onchange = ({ target }) =>
-    target.validity.valid && list.narrow({ date: target.value || null });
   return card(
     ["Aging", h("span.aside", "In days from each bill's date")],
     h(
       "div.tools",
-      dateField("As of", { value: today, onchange }),
+      dayPicker("As of", today, (date) => list.narrow({ date })),
       searchBox(list, "Find a customer"),
     ),
     list.element,
   );
 }
 
+/**
+ * @param {Api.Overview} overview
+ * @param {string} given
+ */
 function account({ today }, given) {
   const back = h("a.back", { href: pageUrl("accounts") }, "All accounts");
   return once(
     apiUrl("account", { customer: given }),
     ({ customer, balance, disputed, rows, warnings }) => {
-      const bills = rows.filter((row) => row.bill && row.unpaid != null).reverse();
+      const bills = rows.filter(isBill).reverse();
       const whose = { customer, today, bills };
       const payment = rows.findLast((row) => row.kind === "payment" && !isUndone(row, rows));
       return [
@@ -136,15 +153,42 @@ function account({ today }, given) {
   );
 }
 
-/** Whether a later entry, which itself still stands, has reversed or ended this one. */
+/**
+ * @param {Api.AccountRow} row
+ * @returns {row is Bill}
+ */
+const isBill = (row) => Boolean(row.bill) && row.unpaid != null;
+
+/**
+ * @param {Api.AccountRow} row
+ * @returns {row is Entry}
+ */
+const isEntry = (row) => row.entry != null;
+
+/**
+ * Whether a later entry, which itself still stands, has reversed or ended this one.
+ * @param {Api.AccountRow} row
+ * @param {Api.AccountRow[]} rows
+ * @returns {boolean}
+ */
 function isUndone({ entry }, rows) {
+  if (entry == null) return false;
   const refers = new RegExp(`^(reverses|ends) entry ${entry}\\b`);
-  return rows.some((row) => row.entry > entry && refers.test(row.note) && !isUndone(row, rows));
+  return rows.some(
+    (row) =>
+      isEntry(row) && row.entry > entry && refers.test(row.note ?? "") && !isUndone(row, rows),
+  );
 }
 
+/**
+ * @param {Whose} whose
+ * @param {Api.AccountRow[]} rows
+ * @returns {(Column<Api.AccountRow> | false)[]}
+ */
 function historyColumns(whose, rows) {
+  /** @param {Api.AccountRow} row */
   function actions(row) {
-    if (row.entry == null || row.kind === "reversal" || isUndone(row, rows)) return null;
+    if (!isEntry(row) || row.kind === "reversal" || isUndone(row, rows)) return null;
     const isClerks = ["payment", "dispute"].includes(row.kind);
     return [
       row.kind === "dispute" &&
@@ -154,6 +198,7 @@ function historyColumns(whose, rows) {
         button("Reverse", () => entries.askForReversal(whose, row), "small"),
     ];
   }
+  /** @param {Api.AccountRow} row */
   const what = (row) => [
     spelledOut(row.kind),
     h("span.aside", dotted(row.reference, row.bill, row.entry && `entry ${row.entry}`)),

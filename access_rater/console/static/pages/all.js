@@ -12,6 +12,18 @@ import { statementsPage } from "./statements.js";
 import { suspensePage } from "./suspense.js";
 import { trailPage } from "./trail.js";
 
+/** @import { Address } from "../parts.js" */
+/** @import { Role } from "../session.js" */
+
+/**
+ * @typedef {object} Page
+ * @property {string} [group] Its part of the menu. A page with none is not in the menu.
+ * @property {string} title
+ * @property {Role} [role]
+ * @property {(overview: Api.Overview, address: Address) => Child | Promise<Child>} draw
+ */
+
+/** @type {Record<string, Page>} */
 export const PAGES = {
   close: { group: "Billing", title: "Month’s end", role: "viewer", draw: monthEndPage },
   month: { group: "Billing", title: "Revenue", draw: revenuePage },

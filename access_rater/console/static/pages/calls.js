@@ -8,6 +8,13 @@ import { once } from "../live.js";
 import { card, emptyCard, explanation, filters, heading } from "../parts.js";
 import { column, figure, pagedOnce, table } from "../tables.js";
 
+/** @import { Address } from "../parts.js" */
+/** @import { Column } from "../tables.js" */
+
+/**
+ * @param {Api.Overview} overview
+ * @param {Address} address
+ */
 export function callsPage({ today }, { id, number, day = today }) {
   const byNumber = filters(
     "calls",
@@ -31,6 +38,7 @@ export function callsPage({ today }, { id, number, day = today }) {
   ];
 }
 
+/** @param {Api.Query<"call">} which */
 const explained = (which) =>
   once(apiUrl("call", which), (found) =>
     found.length
@@ -38,9 +46,17 @@ const explained = (which) =>
       : emptyCard("No record has this id. Check its spelling, or search by phone number."),
   );
 
+/**
+ * @param {string} number
+ * @param {string} day
+ */
 function calls(number, day) {
-  const open = ({ id, office, type }) => openDialog(id).show(explained({ id, office, type }));
+  /** @param {Api.FoundCall} call */
+  const open = ({ id, office, type }) =>
+    openDialog(id).show(explained({ id, office, type: /** @type {Api.EventType} */ (type) }));
+  /** @param {Api.FoundCall} row */
   const when = (row) => h("button.link", { onclick: () => open(row) }, moment(row.at));
+  /** @type {Column<Api.FoundCall>[]} */
   const columns = [
     column("Time", when),
     column("From", (row) => row.calling_number),

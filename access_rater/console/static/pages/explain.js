@@ -1,10 +1,11 @@
 // Rates one call from a form, or any event from its JSON. Nothing is recorded.
 
-import { get } from "../api.js";
+import { get, messageOf } from "../api.js";
 import { apiUrl, fill, h } from "../dom.js";
 import { choice, field } from "../forms.js";
 import { card, explanation, heading } from "../parts.js";
 
+/** @param {Api.Overview} overview */
 export async function explainPage({ today }) {
   const { offices, customers } = await get(apiUrl("choices"));
   const result = h("div", { "aria-live": "polite" });
@@ -15,7 +16,7 @@ export async function explainPage({ today }) {
     const turn = ++asked;
     const shown = await get(apiUrl("explain"), { method: "POST", body: json.value }).then(
       explanation,
-      (error) => h("section.card", h("p.empty.failed", error.message)),
+      (error) => h("section.card", h("p.empty.failed", messageOf(error))),
     );
     if (turn === asked) fill(result, shown);
   }
@@ -29,7 +30,6 @@ export async function explainPage({ today }) {
 
   const form = h(
     "form.fields.touched",
-    { oninput: rateForm, onsubmit: (event) => event.preventDefault() },
     choice("Office", { name: "office" }, offices),
     choice("Customer", { name: "customer" }, customers),
     choice("Direction", { name: "direction" }, ["originating", "terminating"]),
@@ -49,6 +49,8 @@ export async function explainPage({ today }) {
       required: true,
     }),
   );
+  form.addEventListener("input", rateForm);
+  form.addEventListener("submit", (event) => event.preventDefault());
   json.addEventListener("input", rate);
   rateForm();
   return [
@@ -71,8 +73,9 @@ export async function explainPage({ today }) {
   ];
 }
 
+/** @param {Record<string, FormDataEntryValue>} form */
 function callOf({ start, seconds, ...fields }) {
-  const [whole, fraction = ""] = seconds.split(".");
+  const [whole, fraction = ""] = String(seconds).split(".");
   const duration_ms = Number(whole + fraction.padEnd(3, "0"));
   return { type: "cdr", id: "example", ...fields, start_at: `${start}:00Z`, duration_ms };
 }

@@ -2,13 +2,18 @@
 
 import { h, pageUrl } from "../dom.js";
 import { counted, dateName, dollars, dotted } from "../format.js";
-import { dateField } from "../forms.js";
+import { dayPicker } from "../forms.js";
 import { card, heading } from "../parts.js";
 import { amount, column, pagedOnce, prose, searchBox, table } from "../tables.js";
 
+/** @import { Address } from "../parts.js" */
+/** @import { Column } from "../tables.js" */
+
+/** @param {Api.LineInService} line */
 const charges = (line) =>
   Object.entries(line.charges).map(([name, sum]) => `${name} ${dollars(sum)}`);
 
+/** @type {Column<Api.LineInService>[]} */
 const COLUMNS = [
   column("Line", (line) => h("strong", line.line)),
   prose("Account", (line) => [line.account, line.name && h("span.note.below", line.name)]),
@@ -25,7 +30,12 @@ const COLUMNS = [
   amount("Monthly", "monthly"),
 ];
 
+/**
+ * @param {Api.Overview} overview
+ * @param {Address} address
+ */
 export function linesPage({ today }, { on = today }) {
+  /** @type {(rows: Api.LineInService[], answer: Api.LinesInService) => Child} */
   const render = (rows, { count, monthly }) => [
     h("p.advice", `${counted(count, "line")}, charged ${dollars(monthly)} a month.`),
     table(COLUMNS, rows),
@@ -36,10 +46,8 @@ export function linesPage({ today }, { on = today }) {
     ".",
   ];
   const list = pagedOnce("lines-in-service", { on }, render, none);
-  const onchange = ({ target }) =>
-    target.validity.valid && list.narrow({ on: target.value || null });
   const tools = [
-    dateField("On", { value: on, onchange }),
+    dayPicker("On", on, (day) => list.narrow({ on: day })),
     searchBox(list, "Find a number or name"),
   ];
   return [heading(h("h1", "Lines in service")), card("Lines", h("div.tools", tools), list.element)];

@@ -12,30 +12,50 @@ import { recentWork } from "../work/lists.js";
 import { agingSection } from "./accounts.js";
 import { billsSection } from "./statements.js";
 
+/** @import { Address } from "../parts.js" */
+
+/**
+ * @typedef {object} Step
+ * @property {string} title
+ * @property {(overview: Api.Overview, period: string) => Child} draw
+ * @property {(period: string, overview: Api.Overview) => Child} state
+ */
+
+/** @type {Record<string, Step>} */
 const STEPS = {
   files: { title: "Files in", draw: filesStep, state: filesState },
   review: { title: "Review", draw: reviewStep, state: reviewState },
   mend: { title: "Mend", draw: mendStep, state: mendState },
   close: { title: "Close", draw: closeStep, state: closeState },
   bills: { title: "Bills", draw: billsSection, state: billsState },
-  payments: { title: "Payments", draw: (overview) => agingSection(overview), state: paymentsState },
+  payments: { title: "Payments", draw: agingSection, state: paymentsState },
 };
 
-/** The month that is next to be closed, if it has ended; or else the one that is being collected. */
+/**
+ * The month that is next to be closed, if it has ended; or else the one that is being collected.
+ * @param {Api.Overview} overview
+ */
 function monthInHand({ periods, closed, today }) {
+  /** @param {string} period */
   const hasEnded = (period) => period < today.slice(0, 7);
-  if (!closed.length) return periods.find(hasEnded) ?? periods.at(-1);
+  if (!closed.length) return periods.find(hasEnded) ?? periods[periods.length - 1];
   const next = monthAfter(closed[0].period);
   return hasEnded(next) ? next : closed[0].period;
 }
 
-export function monthEndPage(overview, { period = monthInHand(overview), step }) {
+/**
+ * @param {Api.Overview} overview
+ * @param {Address} address
+ */
+export function monthEndPage(overview, { period = monthInHand(overview), step = "" }) {
   const names = Object.keys(STEPS);
   if (!names.includes(step)) step = isClosed(overview, period) ? "bills" : "files";
+  /** @param {string} name */
   const link = (name) => pageUrl("close", { period, step: name });
   const next = names[names.indexOf(step) + 1];
   const months = [...overview.periods, monthInHand(overview)];
 
+  /** @type {(name: string, n: number) => Child} */
   const marker = (name, n) =>
     h(
       "li",
@@ -59,8 +79,13 @@ export function monthEndPage(overview, { period = monthInHand(overview), step })
   ];
 }
 
+/**
+ * @param {string} period
+ * @param {Api.Overview} overview
+ */
 const manifestOf = (period, { closed }) => closed.find((each) => each.period === period);
 
+/** @param {string} period */
 function filesState(period) {
   return live(
     () => apiUrl("month", { period }),
@@ -83,12 +108,20 @@ function mendState() {
   );
 }
 
+/**
+ * @param {string} period
+ * @param {Api.Overview} overview
+ */
 function closeState(period, overview) {
   if (!isClosed(overview, period)) return h("span.state", "Not closed");
   const total = manifestOf(period, overview)?.total;
   return h("span.state.done", total ? dollars(total) : "With a later month");
 }
 
+/**
+ * @param {string} period
+ * @param {Api.Overview} overview
+ */
 function billsState(period, overview) {
   const manifest = manifestOf(period, overview);
   return manifest

@@ -8,6 +8,10 @@ import { once } from "../live.js";
 import { card, emptyCard, filters, heading } from "../parts.js";
 import { column, longTable, prose } from "../tables.js";
 
+/** @import { Address } from "../parts.js" */
+/** @import { Column } from "../tables.js" */
+
+/** @type {Partial<Record<Api.Entry["basis"], string>>} */
 const BASES = {
   contract: "Contract",
   "later-rate": "Later rate",
@@ -15,9 +19,11 @@ const BASES = {
   unpriced: "Not priced",
 };
 
+/** @param {Api.Entry} entry */
 const rate = (entry) =>
   entry.rate && [dollars(entry.rate), h("span.note.below", entry.unit && `per ${entry.unit}`)];
 
+/** @param {Api.Entry} entry */
 const remarks = (entry) =>
   dotted(
     entry.per_mile && entry.miles != null && `${dollars(entry.stated_rate)} × ${entry.miles} miles`,
@@ -26,6 +32,7 @@ const remarks = (entry) =>
     entry.note,
   );
 
+/** @type {Column<Api.Entry>[]} */
 const COLUMNS = [
   prose("Charge", (entry) => [
     entry.name,
@@ -41,6 +48,10 @@ const COLUMNS = [
   { title: "Rate", cell: rate, kind: ".figure.amount" },
 ];
 
+/**
+ * @param {Api.Overview} overview
+ * @param {Address} address
+ */
 export async function ratesPage({ today }, { on = today, office, customer }) {
   const { offices, customers } = await get(apiUrl("choices"));
   const chosen = filters(
@@ -62,7 +73,9 @@ export async function ratesPage({ today }, { on = today, office, customer }) {
   ];
 }
 
+/** @param {Api.Entry[]} rows */
 function sheets(rows) {
+  /** @param {Api.Entry} entry */
   const titleOf = ({ office, tariff }) =>
     office ? `Office ${office}` : (tariff ?? "Other charges");
   return [...new Set(rows.map(titleOf))].map((title) =>

@@ -17,7 +17,12 @@ import {
 } from "../parts.js";
 import { amount, column, figure, paged, prose, table } from "../tables.js";
 
+/** @import { Address, Kind } from "../parts.js" */
+/** @import { Column } from "../tables.js" */
+
+/** @param {number} count */
 const usage = (count) => count > 0 && grouped(count);
+/** @type {Column<Api.Group>[]} */
 const [minutes, unpriced, queries, sum] = [
   figure("Priced minutes", (row) => usage(row.minutes)),
   figure("Unpriced minutes", (row) => usage(row.unpriced_minutes)),
@@ -25,8 +30,13 @@ const [minutes, unpriced, queries, sum] = [
   amount("Amount", "amount"),
 ];
 
+/** @param {Api.Overview} overview */
 const latestBegun = ({ periods, today }) => periods.find((period) => period < today) ?? periods[0];
 
+/**
+ * @param {Api.Overview} overview
+ * @param {Address} address
+ */
 export function revenuePage(overview, { period = latestBegun(overview), customer }) {
   const title = h("h1", customer ?? monthName(period));
   const back = customer && h("a.back", { href: pageUrl("month", { period }) }, "All customers");
@@ -77,19 +87,29 @@ export function revenuePage(overview, { period = latestBegun(overview), customer
   ];
 }
 
+/** @param {string} period */
 function customers(period) {
+  /** @type {Column<Api.Group>} */
   const name = prose("Customer", (row) => customerLink("month", period, row.id, row.name));
+  /** @param {Kind} kind */
   const columns = (kind) => [
     name,
     ...(kind === "carrier" ? [minutes, unpriced, queries] : []),
     sum,
   ];
-  return byKind("customers", period, columns, {
+  const empty = {
     carrier: "Nothing is rated in this month yet.",
     subscriber: "Subscribers' monthly charges are added when the month is closed.",
-  });
+  };
+  return byKind((kind) =>
+    paged("customers", { period, kind }, (rows) => table(columns(kind), rows), empty[kind]),
+  );
 }
 
+/**
+ * @param {string} period
+ * @param {string} customer
+ */
 function breakdown(period, customer) {
   const lines = paged(
     "lines",
@@ -97,12 +117,15 @@ function breakdown(period, customer) {
     (rows) => table(lineColumns, rows),
     "Nothing is billed to this customer in this month.",
   );
+  /** @type {Record<"office" | "element", string | null>} */
   const chosen = { office: null, element: null };
   const chips = h("div.tools");
 
+  /** @param {Partial<typeof chosen>} changes */
   function choose(changes) {
     lines.narrow(Object.assign(chosen, changes));
     const given = Object.entries(chosen).filter(([, id]) => id != null);
+    /** @param {[string, string | null]} choice */
     const chip = ([by, id]) =>
       h(
         "button.chip",
@@ -113,10 +136,16 @@ function breakdown(period, customer) {
     chips.scrollIntoView({ block: "nearest" });
   }
 
+  /**
+   * @param {"office" | "element"} by
+   * @param {string} title
+   */
   function groups(by, title) {
+    /** @type {Column<Api.Group>} */
     const name = column(title, ({ id }) =>
       h("button.link", { onclick: () => choose({ [by]: id }) }, id || "No office"),
     );
+    /** @param {Api.Group[]} rows */
     const render = (rows) => table([name, minutes, queries, sum], rows);
     return card(
       `By ${by}`,

@@ -15,9 +15,12 @@ import {
   tile,
 } from "../parts.js";
 import { may } from "../session.js";
-import { amount, column, controls, longTable, prose } from "../tables.js";
+import { amount, column, controls, longTable, paged, prose, table } from "../tables.js";
 import { askForCalls } from "../work/requests.js";
 import { taskButton } from "../work/running.js";
+
+/** @import { Address } from "../parts.js" */
+/** @import { Column } from "../tables.js" */
 
 const SECTIONS = {
   correction: "Corrections to earlier statements",
@@ -25,6 +28,10 @@ const SECTIONS = {
   current: "This month",
 };
 
+/**
+ * @param {Api.Overview} overview
+ * @param {Address} address
+ */
 export function statementsPage(overview, { period = overview.closed[0]?.period, customer }) {
   if (customer && period) return statement(period, customer);
   const periods = overview.closed.map((each) => each.period);
@@ -39,6 +46,10 @@ export function statementsPage(overview, { period = overview.closed[0]?.period, 
   ];
 }
 
+/**
+ * @param {Api.Overview} overview
+ * @param {string} period
+ */
 export function billsSection(overview, period) {
   const manifest = overview.closed.find((each) => each.period === period);
   if (!manifest && period && isClosed(overview, period)) {
@@ -49,7 +60,8 @@ export function billsSection(overview, period) {
     const why = period ? "This month has not been closed" : "No month has been closed yet";
     return emptyCard(`${why}, so there are no bills. `, close);
   }
-  const columns = () => [
+  /** @type {Column<Api.StatementHead>[]} */
+  const columns = [
     prose("Customer", (row) => customerLink("statements", period, row.customer, row.name)),
     column("Number", (row) => row.number),
     amount("Charges", "total"),
@@ -76,14 +88,24 @@ export function billsSection(overview, period) {
         ],
         h("div.tools", register, taskButton("Download all bills", "bills", { period }, "primary")),
       ),
-    byKind("statements", period, columns, {
-      carrier: "No carrier was billed.",
-      subscriber: "No subscriber was billed.",
-    }),
+    byKind((kind) =>
+      paged(
+        "statements",
+        { period, kind },
+        (rows) => table(columns, rows),
+        `No ${kind} was billed.`,
+      ),
+    ),
   ];
 }
 
+/**
+ * @param {"a" | "a.button"} selector
+ * @param {string} period
+ * @param {string} customer
+ */
 function downloads(selector, period, customer) {
+  /** @param {"bill.pdf" | "statement.html" | "statement.csv" | "statement"} route */
   const href = (route) => apiUrl(route, { period, customer });
   return [
     may("viewer") && h(selector, { href: href("bill.pdf"), download: "" }, "PDF"),
@@ -93,8 +115,13 @@ function downloads(selector, period, customer) {
   ];
 }
 
+/**
+ * @param {string} period
+ * @param {string} customer
+ */
 function statement(period, customer) {
   const back = h("a.back", { href: pageUrl("statements", { period }) }, "All statements");
+  /** @type {Column<Api.StatementLine>[]} */
   const columns = [
     ...lineColumns.slice(0, 2),
     column("Month", (line) => line.period),

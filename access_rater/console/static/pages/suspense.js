@@ -9,17 +9,27 @@ import { may } from "../session.js";
 import { column, figure, paged, table } from "../tables.js";
 import { causesOf, suspenseButtons } from "../work/causes.js";
 
+/** @import { Address } from "../parts.js" */
+/** @import { Column } from "../tables.js" */
+
+/** @type {Column<{ count: number }>} */
 const count = figure("Count", (row) => grouped(row.count));
 
+/**
+ * @param {Api.Overview} _
+ * @param {Address} address
+ */
 export async function suspensePage(_, { reason }) {
   const reasons = await get(apiUrl("suspense"));
   const chosen = reasons.find((row) => row.reason === reason) ?? reasons[0];
+  /** @param {Api.OpenReason} row */
   const link = ({ reason }) =>
     h(
       "a",
       { href: pageUrl("suspense", { reason }), "aria-current": reason === chosen?.reason },
       spelledOut(reason),
     );
+  /** @type {Column<Api.OpenReason>[]} */
   const columns = [
     column("Reason", link),
     count,
@@ -62,9 +72,12 @@ function skipped() {
   );
 }
 
+/** @param {Api.OpenReason} chosen */
 function items({ reason, advice }) {
+  /** @param {Api.Item[]} rows */
   const render = (rows) => rows.map((row) => item(reason, row));
   const list = paged("suspense-items", { reason, limit: 50 }, render, "None is left.");
+  /** @param {Api.Reason[]} reasons */
   const causes = (reasons) => reasons.filter((each) => each.reason === reason).map(causesOf);
   return h(
     "div",
@@ -78,6 +91,10 @@ function items({ reason, advice }) {
   );
 }
 
+/**
+ * @param {string} reason
+ * @param {Api.Item} item
+ */
 function item(reason, { type, id, office, message, origin, attempt, since, raw }) {
   const tries = attempt > 1 && `attempt ${attempt}`;
   return h(
@@ -89,6 +106,7 @@ function item(reason, { type, id, office, message, origin, attempt, since, raw }
       h("span.note", dotted(type, office, byName(origin), tries, `waiting ${age(since)}`)),
     ),
     h("pre", raw),
-    id != null && suspenseButtons({ reason, ids: [id], type, office }),
+    id != null &&
+      suspenseButtons({ reason, ids: [id], type: /** @type {Api.EventType} */ (type), office }),
   );
 }

@@ -5,13 +5,17 @@ import { dotted, moment, spelledOut } from "../format.js";
 import { card, heading } from "../parts.js";
 import { column, pagedOnce, prose, searchBox, table } from "../tables.js";
 
+/** @import { Column } from "../tables.js" */
+
 const OUTCOMES = { done: "Done", failed: "Failed", started: "Not ended" };
 
+/** @param {Api.TrailEntry} entry */
 const particulars = ({ details }) =>
   dotted(
     ...Object.entries(details).map(([name, value]) => `${name.replaceAll("_", " ")}: ${value}`),
   );
 
+/** @type {Column<Api.TrailEntry>[]} */
 const COLUMNS = [
   prose("What", (row) => [
     h("strong", spelledOut(row.action)),

@@ -9,6 +9,10 @@ import { may } from "../session.js";
 import { findingList } from "../work/findings.js";
 import { begin, whoMay } from "../work/running.js";
 
+/**
+ * @param {Api.Overview} overview
+ * @param {string} period
+ */
 export function closeStep(overview, period) {
   const manifest = overview.closed.find((each) => each.period === period);
   if (manifest) return closed(manifest);
@@ -52,6 +56,7 @@ export function closeStep(overview, period) {
   ];
 }
 
+/** @param {Api.Manifest} manifest */
 function closed({ period, total, statements, bill_date, findings = [] }) {
   const words = `${monthName(period)} is closed: ${counted(statements, "statement")} for ${dollars(total)}, dated ${dateName(bill_date)}.`;
   return [

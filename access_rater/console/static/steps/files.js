@@ -4,7 +4,7 @@ import { upload } from "../api.js";
 import { minutesChart } from "../charts.js";
 import { apiUrl, fill, h } from "../dom.js";
 import { dayName, moment, size } from "../format.js";
-import { choice, form, labelled } from "../forms.js";
+import { choice, chosenFile, form, labelled } from "../forms.js";
 import { live, once } from "../live.js";
 import { card } from "../parts.js";
 import { may } from "../session.js";
@@ -12,9 +12,17 @@ import { column, figure, paged, prose, table } from "../tables.js";
 import { progressBar } from "../work/progress.js";
 import { begin, whoMay } from "../work/running.js";
 
+/** @import { Option } from "../forms.js" */
+/** @import { Column } from "../tables.js" */
+
 const DAYS_NAMED = 6;
+/** @type {Option} */
 const NO_SOURCE = [" ", "None of these: events in access-rater's own format"];
 
+/**
+ * @param {Api.Overview} overview
+ * @param {string} period
+ */
 export function filesStep({ today }, period) {
   const intro =
     "A switch's file of calls, or your sheet of subscribers. You see how it will be read before anything is billed, and a file that is sent twice bills nothing twice.";
@@ -36,9 +44,11 @@ export function filesStep({ today }, period) {
   ];
 }
 
+/** @param {Api.Sources} answer */
 function uploadForm({ sources, max_upload_bytes }) {
   const picker = h("input.drop", { type: "file", required: true });
   const sending = h("div.wide");
+  /** @type {Option[]} */
   const kinds = sources.map(({ id, format, is_sheet }) => [
     id,
     `${id} (${is_sheet ? "subscribers" : format})`,
@@ -60,12 +70,13 @@ function uploadForm({ sources, max_upload_bytes }) {
     ],
     label: "See how it will be read",
     async send({ source }) {
-      const [file] = picker.files;
+      const file = chosenFile(picker);
       if (file.size > max_upload_bytes) {
         throw new Error(
           `This file has ${size(file.size)}. Compress it, or send it in parts, each under the limit.`,
         );
       }
+      /** @param {number} done */
       const show = (done) =>
         fill(sending, progressBar({ doing: "Uploading", done, total: file.size, unit: "bytes" }));
       const { id } = await upload(file, show).finally(() => fill(sending));
@@ -78,6 +89,10 @@ function uploadForm({ sources, max_upload_bytes }) {
   return element;
 }
 
+/**
+ * @param {Api.DayFigures[]} days
+ * @param {string} today
+ */
 function coverage(days, today) {
   const past = days.filter(({ day }) => day < today);
   const silent = past.filter((day) => !day.calls && !day.queries).map(({ day }) => dayName(day));
@@ -91,6 +106,7 @@ function coverage(days, today) {
 }
 
 function uploads() {
+  /** @type {Column<Api.Upload>[]} */
   const columns = [
     prose("File", (row) => row.name),
     column("By", (row) => row.user),

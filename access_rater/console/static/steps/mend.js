@@ -10,8 +10,13 @@ import { causesOf } from "../work/causes.js";
 import { askForRerate, askForVoid } from "../work/requests.js";
 import { whoMay } from "../work/running.js";
 
+/**
+ * @param {Api.Overview} _
+ * @param {string} period
+ */
 export function mendStep(_, period) {
   const clear = h("section.card", h("p.outcome.good", "Nothing is in suspense."));
+  /** @type {(title: string, words: string, ask: () => unknown) => HTMLElement} */
   const correction = (title, words, ask) =>
     card(
       title,
@@ -38,6 +43,7 @@ export function mendStep(_, period) {
   ];
 }
 
+/** @param {Api.AdvisedReason} group */
 function reasonCard(group) {
   const { reason, count, oldest, advice } = group;
   const facts = dotted(`${counted(count, "item")} in suspense`, `oldest ${age(oldest)}`);

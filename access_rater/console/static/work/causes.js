@@ -7,18 +7,23 @@ import { taskButton } from "./running.js";
 
 const CAUSES_SHOWN = 20;
 
-/** `which` picks the items, as the routes take it. */
+/**
+ * `which` picks the items, as the routes take it.
+ * @param {Api.Body<"recycle">} which
+ */
 export function suspenseButtons(which) {
-  const [label, task] =
-    which.reason === "conflict" ? ["Replace", "replace"] : ["Recycle", "recycle"];
   const buttons = [
-    taskButton(label, task, which, "small"),
+    which.reason === "conflict"
+      ? taskButton("Replace", "replace", which, "small")
+      : taskButton("Recycle", "recycle", which, "small"),
     taskButton("Write off", "write-off", which, "small"),
   ];
   return buttons.some(Boolean) && h("div.tools", buttons);
 }
 
+/** @param {Api.Reason} group */
 export function causesOf({ reason, count, causes }) {
+  /** @param {Api.CauseTotal} each */
   const row = (each) => causeRow(each, suspenseButtons({ reason, cause: each.cause }));
   const unlisted = causes.length - CAUSES_SHOWN;
   const all = [

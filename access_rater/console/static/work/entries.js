@@ -1,16 +1,30 @@
-// Forms that record an entry on an account. `whose` is {today}, and on an account {customer, bills}.
+// Forms that record an entry on an account.
 
 import { get, post, upload } from "../api.js";
 import { askFor } from "../dialogs.js";
 import { apiUrl, fill, h, pageUrl } from "../dom.js";
 import { dateName, dollars, spelledOut } from "../format.js";
-import { choice, dateField, field, labelled, noteField, tick } from "../forms.js";
+import { choice, chosenFile, dateField, field, labelled, noteField, tick } from "../forms.js";
 import { warned } from "../parts.js";
 import { announceChange } from "../session.js";
 import { table } from "../tables.js";
 import { askThenBegin } from "./requests.js";
 import { ENTERED } from "./tasks.js";
 
+/** @import { DialogForm } from "../dialogs.js" */
+/** @import { Option } from "../forms.js" */
+
+/** @typedef {Api.AccountRow & { bill: string }} Bill */
+/** @typedef {Api.AccountRow & { entry: number }} Entry */
+/** @typedef {{ customer: string, today: string, bills: Bill[] }} Whose */
+
+/**
+ * @template {Api.EntryRoute} Route
+ * @param {string} title
+ * @param {Route} route
+ * @param {Partial<Api.Body<Route>> & { customer?: string }} known
+ * @param {Omit<DialogForm, "send" | "label"> & { label?: string }} form
+ */
 function askForEntry(title, route, known, { label = title, ...rest }) {
   let recorded = false;
   askFor(known.customer ? [title, " ", h("span.aside", known.customer)] : title, {
@@ -29,13 +43,26 @@ function askForEntry(title, route, known, { label = title, ...rest }) {
   });
 }
 
+/**
+ * @param {string} label
+ * @param {{ hint?: string, name?: string, required?: boolean }} options
+ */
 const amountField = (label, { hint, name = "amount", required = true } = {}) =>
   field(label, { name, required, placeholder: "0.00" }, hint);
 
+/**
+ * @param {string} label
+ * @param {string} today
+ */
 const dayField = (label, today) =>
   dateField(label, { name: "date", value: today, max: today, required: true });
 
+/**
+ * @param {Bill[]} bills
+ * @param {string} [none] The words for choosing no bill, where that is allowed.
+ */
 function billField(bills, none) {
+  /** @type {Option[]} */
   const options = bills.map(({ bill, unpaid }) => [bill, `${bill} (${dollars(unpaid)} unpaid)`]);
   return choice("Bill", { name: "bill" }, none ? [["", none], ...options] : options);
 }
@@ -62,9 +89,12 @@ export const askForAccount = () =>
   askFor("Look up an account", {
     fields: customerField(),
     label: "Show the account",
-    send: (values) => void (location.hash = pageUrl("accounts", values)),
+    send(values) {
+      location.hash = pageUrl("accounts", values);
+    },
   });
 
+/** @param {Pick<Whose, "today"> & Partial<Whose>} whose */
 export const askForPayment = ({ customer, today, bills }) =>
   askForEntry(
     "Record a payment",
@@ -87,6 +117,7 @@ export const askForPayment = ({ customer, today, bills }) =>
     },
   );
 
+/** @param {Whose} whose */
 export const askForDispute = ({ customer, today, bills }) =>
   askForEntry(
     "Record a dispute",
@@ -111,6 +142,10 @@ export const askForDispute = ({ customer, today, bills }) =>
     },
   );
 
+/**
+ * @param {Whose} whose
+ * @param {Entry} row
+ */
 export const askForDisputeEnd = ({ customer, today }, { entry, disputed, bill }) =>
   askForEntry(
     "Settle the dispute",
@@ -130,6 +165,10 @@ export const askForDisputeEnd = ({ customer, today }, { entry, disputed, bill })
     },
   );
 
+/**
+ * @param {Whose} whose
+ * @param {Entry} row
+ */
 export const askForReversal = ({ customer, today }, { entry, kind, amount, disputed, date }) =>
   askForEntry(
     "Reverse the entry",
@@ -149,6 +188,7 @@ export const askForReversal = ({ customer, today }, { entry, kind, amount, dispu
     },
   );
 
+/** @param {Whose} whose */
 export const askForAdjustment = ({ customer, today, bills }) =>
   askForEntry(
     "Adjust the balance",
@@ -167,6 +207,7 @@ export const askForAdjustment = ({ customer, today, bills }) =>
     },
   );
 
+/** @param {Whose} whose */
 export const askForBadDebt = ({ customer, today, bills }) =>
   askForEntry(
     "Write off a debt",
@@ -189,6 +230,7 @@ export const askForBadDebt = ({ customer, today, bills }) =>
 
 export function askForBankFile() {
   const picker = h("input.drop", { type: "file", required: true });
+  /** @type {Option[]} */
   const orders = [
     ["", "Tell from the file"],
     ["month-first", "Month first"],
@@ -199,6 +241,9 @@ export function askForBankFile() {
       "A CSV file or a workbook with a customer, an amount, a date and a reference in each row. Payments that are already recorded are passed over.",
     fields: [labelled("File", picker), choice("Dates", { name: "date_order" }, orders)],
     label: "See its payments",
-    bodyOf: async (values) => ({ upload: (await upload(picker.files[0], () => {})).id, ...values }),
+    bodyOf: async (values) => ({
+      upload: (await upload(chosenFile(picker), () => {})).id,
+      ...values,
+    }),
   });
 }

@@ -4,6 +4,11 @@ import { h } from "../dom.js";
 import { byName, counted, dollars, spelledOut } from "../format.js";
 import { CHECKS } from "./words.js";
 
+/**
+ * @param {number | null} minutes
+ * @param {string | null} amount
+ * @param {boolean} estimated
+ */
 export const worth = (minutes, amount, estimated) =>
   h(
     "div.worth",
@@ -11,16 +16,18 @@ export const worth = (minutes, amount, estimated) =>
     minutes != null && h("span.note", counted(minutes, "minute")),
   );
 
-/** With no `actionsFor`, they are only told of, and no remedy is given. */
-export function findingList(findings, actionsFor) {
+/**
+ * Lists findings by check. `remedyFor` gives what is shown under each one.
+ * @template {Api.Finding} Finding
+ * @param {Finding[]} findings
+ * @param {(finding: Finding) => Child} [remedyFor]
+ */
+export function findingList(findings, remedyFor) {
+  /** @param {Finding} finding */
   const row = (finding) =>
     h(
       "li.finding",
-      h(
-        "div",
-        h("p", byName(finding.message)),
-        actionsFor && [h("p.remedy", finding.advice), h("div.tools", actionsFor(finding))],
-      ),
+      h("div", h("p", byName(finding.message)), remedyFor?.(finding)),
       worth(finding.minutes, finding.amount, finding.estimated),
     );
   return [...new Set(findings.map(({ check }) => check))].map((check) =>
@@ -32,7 +39,11 @@ export function findingList(findings, actionsFor) {
   );
 }
 
-/** One cause of suspense, with what it holds back. */
+/**
+ * One cause of suspense, with what it holds back.
+ * @param {Api.CauseTotal} total
+ * @param {Child} [tools]
+ */
 export const causeRow = ({ cause, count, minutes, estimate, example }, tools) =>
   h(
     "li.finding",

@@ -1,24 +1,29 @@
 // Everyone's long work: what is running now, above every page, and what was done lately.
 
 import { get } from "../api.js";
-import { apiUrl, fill, h } from "../dom.js";
+import { apiUrl, fill, h, part } from "../dom.js";
 import { moment } from "../format.js";
 import { button } from "../forms.js";
 import { keepingFocus, live } from "../live.js";
 import { card } from "../parts.js";
 import { announceChange, may, session } from "../session.js";
 import { column, prose, table } from "../tables.js";
-import { progressOf } from "./progress.js";
+import { progressBar } from "./progress.js";
 import { awaited, isShown, reopen } from "./running.js";
-import { nameOf, TASKS } from "./tasks.js";
+import { nameOf, TASKS, taskOf } from "./tasks.js";
+
+/** @import { Column } from "../tables.js" */
 
 const RECENT = 6;
 const STATES = { running: "Running", done: "Done", failed: "Failed", stale: "Not done" };
 const ended = new Set(); // those of the awaited jobs for which the page has been drawn again
 
-const titleOf = (job) => TASKS[nameOf(job)].title(job.asked);
+/** @param {Api.JobHead} job */
+const titleOf = (job) => taskOf(job).title(job.asked);
+/** @param {Api.JobHead} job */
 const worthListing = (job) => nameOf(job) in TASKS && nameOf(job) !== "review";
 
+/** @param {Api.JobHead} job */
 function stateOf(job) {
   if (job.state === "done" && job.dry_run) return h("span.tag.dry", "Dry run");
   return h(`span.tag.${job.state}`, STATES[job.state]);
@@ -34,27 +39,29 @@ export async function showRunning() {
       if (job.user === session.user) awaited.add(job.id);
     } else if (awaited.has(job.id) && !ended.has(job.id)) {
       ended.add(job.id);
-      if (TASKS[nameOf(job)].changes && !job.dry_run) announceChange();
+      if (taskOf(job).changes && !job.dry_run) announceChange();
     }
   }
   const listed = jobs.filter(
     (job) => !isShown(job) && (job.state === "running" || awaited.has(job.id)),
   );
-  const place = document.querySelector("#running");
+  const place = part("#running");
   keepingFocus(place, () => fill(place, listed.map(strip)));
 }
 
+/** @param {Api.JobHead} job */
 function strip(job) {
   const running = job.state === "running";
   return h(
     "div.banner.job",
     h("span", h("strong", titleOf(job)), h("span.aside", job.user)),
-    running ? progressOf(job) : stateOf(job),
+    running ? progressBar(job.progress) : stateOf(job),
     button(running ? "Show" : "See the result", () => reopen(job), "small"),
   );
 }
 
 export function recentWork() {
+  /** @type {Column<Api.JobHead>[]} */
   const columns = [
     prose("Work", (job) => h("button.link", { onclick: () => reopen(job) }, titleOf(job))),
     column("State", stateOf),

@@ -4,18 +4,30 @@ import { h } from "../dom.js";
 import { dateField, noteField, tick } from "../forms.js";
 import { warned } from "../parts.js";
 
+/** @import { Offer } from "./tasks.js" */
+
+/** @typedef {{ words: string, fields: string[] }} Paragraph */
+
 const WARNING = "warning: ";
 
-/** Warnings come first. An indented line is a field of the record that is named above it. */
+/**
+ * Warnings come first. An indented line is a field of the record that is named above it.
+ * @param {Api.Preview} preview
+ */
 export function reading({ lines }) {
+  /** @type {Paragraph[]} */
   const records = [];
   for (const line of lines.filter((each) => each.trim())) {
-    if (line.startsWith("  ") && records.length) records.at(-1).fields.push(line.trim());
+    const last = records.at(-1);
+    if (line.startsWith("  ") && last) last.fields.push(line.trim());
     else records.push({ words: line, fields: [] });
   }
+  /** @param {Paragraph} record */
   const isWarning = ({ words }) => words.startsWith(WARNING);
+  /** @param {Paragraph} record */
   const warning = ({ words, fields }) => [words.slice(WARNING.length), ...fields].join("\n");
   const first = records.find((each) => !isWarning(each) && each.fields.length);
+  /** @param {Paragraph} each */
   const record = (each) =>
     each.fields.length
       ? h(
@@ -31,7 +43,9 @@ export function reading({ lines }) {
   ];
 }
 
+/** @param {string[]} fields */
 function fieldList(fields) {
+  /** @param {string} text */
   const pair = (text) => {
     const [, name, value] = text.match(/^(\S+) {2,}(.*)$/s) ?? [text, "", text];
     return [h("dt", name), h("dd", value)];
@@ -39,8 +53,12 @@ function fieldList(fields) {
   return h("dl.record", fields.map(pair));
 }
 
+/**
+ * @param {Api.DoneJob<"preview">} job
+ * @returns {Offer<"publish"> | Offer<"sync">}
+ */
 export function afterReading({ asked: { upload, source }, result }) {
-  if (!result.is_sheet) {
+  if (!result.is_sheet || !source) {
     return {
       name: "publish",
       body: { upload, source },

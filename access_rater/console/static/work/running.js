@@ -6,24 +6,44 @@ import { apiUrl, fill, h } from "../dom.js";
 import { button, form, noteField } from "../forms.js";
 import { failure } from "../live.js";
 import { announceChange, may, session } from "../session.js";
-import { follow, notices, progressOf } from "./progress.js";
-import { nameOf, TASKS } from "./tasks.js";
+import { follow, notices, progressBar } from "./progress.js";
+import { nameOf, TASKS, taskOf } from "./tasks.js";
+
+/** @import { Values } from "../forms.js" */
+/** @import { Offer } from "./tasks.js" */
 
 const REMEMBERED = "job"; // the one whose dialog is open, so that a reload opens it again
 
-/** The ids of jobs whose result the reader is waiting for, and has not seen. */
+/**
+ * The ids of jobs whose result the reader is waiting for, and has not seen.
+ * @type {Set<string>}
+ */
 export const awaited = new Set();
 
+/** @param {Api.JobHead} job */
 export const isShown = (job) => sessionStorage.getItem(REMEMBERED) === job.id;
 
-/** Nothing, for someone who would be refused. */
+/**
+ * A button that begins the work, or false for someone who would be refused.
+ * @template {Api.JobRoute} Name
+ * @param {string} label
+ * @param {Name} name
+ * @param {Api.Body<Name>} body
+ * @param {string} [kind]
+ */
 export const taskButton = (label, name, body, kind) =>
   may(TASKS[name].role) && button(label, () => begin(name, body), kind);
 
+/** @param {Api.JobRoute} name */
 export const whoMay = (name) =>
   TASKS[name].role === "manager" ? "A manager can do this." : "A clerk or a manager can do this.";
 
-/** Work that has no dry run says what it will do first. */
+/**
+ * Work that has no dry run says what it will do first.
+ * @template {Api.JobRoute} Name
+ * @param {Name} name
+ * @param {Api.Body<Name>} body
+ */
 export function begin(name, body) {
   const { title, warning } = TASKS[name];
   const work = new Work(title(body));
@@ -32,6 +52,9 @@ export function begin(name, body) {
   return work.dialog.show(h("p.prose", warning(body)), work.offer(offer));
 }
 
+/** @typedef {Pick<Api.JobHead, "id"> & Partial<Api.JobHead>} KnownJob */
+
+/** @param {KnownJob} job */
 export const reopen = (job) => new Work("Work in hand").watch(job);
 
 export function resume() {
@@ -42,6 +65,7 @@ export function resume() {
 class Work {
   changed = false;
 
+  /** @param {string} title */
   constructor(title) {
     this.dialog = openDialog(title, () => {
       sessionStorage.removeItem(REMEMBERED);
@@ -49,8 +73,13 @@ class Work {
     });
   }
 
+  /**
+   * @template {Api.JobRoute} Name
+   * @param {Name} name
+   * @param {Api.Body<Name>} body
+   */
   async start(name, body) {
-    this.dialog.show(progressOf(null));
+    this.dialog.show(progressBar());
     try {
       await this.watch(await post(name, body));
     } catch (error) {
@@ -58,40 +87,44 @@ class Work {
     }
   }
 
+  /** @param {KnownJob} begun */
   async watch(begun) {
     awaited.add(begun.id);
     if (!this.dialog.open) return;
     sessionStorage.setItem(REMEMBERED, begun.id);
-    const bar = h("div", progressOf(begun));
+    const bar = h("div", progressBar(begun.progress));
     this.dialog.show(
       bar,
       h("p.hint", "You can dismiss this, or leave the page. The work goes on."),
     );
-    const onProgress = (job) => {
-      if (job.route) this.retitle(job);
-      fill(bar, progressOf(job));
+    /** @type {Parameters<typeof follow>[1]} */
+    const onProgress = (progress, job) => {
+      if (job) this.retitle(job);
+      fill(bar, progressBar(progress));
     };
     try {
-      const job = await follow(begun, onProgress, () => this.dialog.open);
+      const job = await follow(begun.id, onProgress, () => this.dialog.open);
       if (!job || !this.dialog.open) return;
       awaited.delete(job.id);
       this.retitle(job);
-      this.changed ||= TASKS[nameOf(job)].changes && !job.dry_run;
+      if (taskOf(job).changes && !job.dry_run) this.changed = true;
       this.dialog.show(job.state === "done" ? this.result(job) : this.setback(job));
     } catch (error) {
       this.dialog.show(failure(error));
     }
   }
 
+  /** @param {Api.JobHead} job */
   retitle(job) {
     this.dialog.retitle(
-      TASKS[nameOf(job)].title(job.asked),
+      taskOf(job).title(job.asked),
       job.dry_run && [" ", h("span.tag.dry", "Dry run")],
     );
   }
 
+  /** @param {Api.DoneJob} job */
   result(job) {
-    const task = TASKS[nameOf(job)];
+    const task = taskOf(job);
     const next = !job.confirmed_by && job.user === session.user && task.next?.(job);
     const file = h(
       "a.button.primary",
@@ -100,7 +133,8 @@ class Work {
     );
     const isDoubtful = job.dry_run || task.isDoubtful?.(job.result, job.asked);
     return [
-      job.result.summary && h(isDoubtful ? "p.outcome.plan" : "p.outcome.good", job.result.summary),
+      "summary" in job.result &&
+        h(isDoubtful ? "p.outcome.plan" : "p.outcome.good", job.result.summary),
       notices(job),
       task.show?.(job.result, job),
       job.file && h("div.prose", file),
@@ -113,10 +147,13 @@ class Work {
     ];
   }
 
-  /** The job failed, or things changed between its dry run and its confirmation. */
+  /**
+   * The job failed, or things changed between its dry run and its confirmation.
+   * @param {Api.JobHead} job
+   */
   setback(job) {
     const name = nameOf(job);
-    const { confirm, ...asked } = job.asked;
+    const { confirm, ...asked } = { confirm: null, ...job.asked };
     const stale = "Things have changed since the dry run, so nothing was done.";
     const again = button(
       confirm ? "Make a new dry run" : "Try again",
@@ -131,7 +168,12 @@ class Work {
     ];
   }
 
+  /**
+   * @template {Api.JobRoute} Name
+   * @param {Offer<Name>} offer
+   */
   offer({ name, body, ...rest }) {
+    /** @param {Values} values */
     const send = async (values) => void this.watch(await post(name, { ...body, ...values }));
     return form({ ...rest, send });
   }

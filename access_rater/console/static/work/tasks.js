@@ -8,12 +8,47 @@ import { amount, column, figure, longTable, money, prose } from "../tables.js";
 import { causeRow, findingList } from "./findings.js";
 import { afterReading, reading } from "./reading.js";
 
-export const nameOf = ({ route }) => route.replace("/api/", "");
+/** @import { Form } from "../forms.js" */
+/** @import { Role } from "../session.js" */
+/** @import { Column } from "../tables.js" */
 
+/**
+ * A form that begins more work. What is typed in it is added to `body`.
+ * @template {Api.JobRoute} [Name=Api.JobRoute]
+ * @typedef {Omit<Form, "send"> & { name: Name, body: Partial<Api.Body<Name>> }} Offer
+ */
+
+/**
+ * @template {Api.JobRoute} [Name=Api.JobRoute]
+ * @typedef {object} Task
+ * @property {Role} role The least role that may ask for it.
+ * @property {boolean} [changes] It changes what pages show, unless it is a dry run.
+ * @property {(asked: Api.Body<Name>) => string} title
+ * @property {(asked: Api.Body<Name>) => string} [warning] Said first, where it has no dry run.
+ * @property {(result: Api.Result<Name>, job: Api.JobHead) => Child} [show]
+ * @property {(result: Api.Result<Name>, asked: Api.Body<Name>) => boolean} [isDoubtful]
+ * @property {string} [ifFailed]
+ * @property {(job: Api.DoneJob<Name>) => Offer | false} [next]
+ */
+
+/** @param {{ route: string }} job */
+export const nameOf = ({ route }) => /** @type {Api.JobRoute} */ (route.replace("/api/", ""));
+
+/** @param {Api.JobHead} job */
+export const taskOf = (job) => /** @type {Task} */ (TASKS[nameOf(job)]);
+
+/** @type {Column<{ customer: string }>} */
 const customer = prose("Customer", (row) => row.customer);
+/** @type {Column<{ period: string }>} */
 const month = column("Month", (row) => row.period);
+/** @type {<Name extends string>(title: string, name: Name) => Column<Record<Name, number>>} */
 const counts = (title, name) => figure(title, (row) => grouped(row[name]));
 
+/**
+ * @template Row
+ * @param {Column<NoInfer<Row>>[]} columns
+ * @param {{ rows: Row[], count: number }} result
+ */
 const listed = (columns, { rows, count }) =>
   rows.length > 0 && [
     longTable(columns, rows),
@@ -21,14 +56,19 @@ const listed = (columns, { rows, count }) =>
       h("p.hint", `These are the first ${grouped(rows.length)} of ${grouped(count)}.`),
   ];
 
-/** The request that carries out a dry run. A note that the dry run was given is offered again. */
+/**
+ * The request that carries out a dry run. A note that the dry run was given is offered again.
+ * @param {Api.DoneJob<Api.DryRunRoute>} job
+ * @param {string} label
+ * @param {{ needsNote?: boolean, grave?: boolean, fields?: Child }} options
+ */
 function confirming(job, label, { needsNote = false, grave = false, fields } = {}) {
-  const note = noteField(needsNote);
-  note.querySelector("input").value = job.asked.note ?? "";
+  const note = noteField(needsNote, job.asked.note);
   const body = { ...job.asked, note: null, confirm: job.id };
   return job.dry_run && { name: nameOf(job), body, label, grave, fields: [fields, note] };
 }
 
+/** @param {Api.Recycled} result */
 function suspenseResult({ reasons, still_suspended }) {
   const left = Object.entries(still_suspended ?? {}).map(
     ([reason, count]) => `${grouped(count)} for ${spelledOut(reason).toLowerCase()}`,
@@ -44,6 +84,7 @@ function suspenseResult({ reasons, still_suspended }) {
   ];
 }
 
+/** @param {Api.Closed} result */
 function closing({ rows, total, bill_date, findings, closed }) {
   const columns = [
     customer,
@@ -63,6 +104,7 @@ function closing({ rows, total, bill_date, findings, closed }) {
   ];
 }
 
+/** @param {Api.DoneJob<"close">} job */
 function confirmingClose(job) {
   const { period, findings, unbilled, closed } = job.result;
   const fields = [
@@ -76,6 +118,7 @@ function confirmingClose(job) {
   return !closed && confirming(job, `Close ${monthName(period)}`, { grave: true, fields });
 }
 
+/** @type {Column<Api.EntryRow>[]} */
 export const ENTERED = [
   customer,
   column("Date", (row) => dateName(row.date)),
@@ -85,6 +128,7 @@ export const ENTERED = [
   amount("Amount", "amount"),
   money("Balance", "balance"),
 ];
+/** @type {Column<Api.LineChange>[]} */
 const SYNCED = [
   column("Line", (row) => row.line),
   column("Account", (row) => row.account),
@@ -101,6 +145,7 @@ const RERATED = [
 ];
 const VOIDED = [customer, month, counts("Records", "events"), amount("Amount", "amount")];
 
+/** @type {{ [Name in Api.JobRoute]: Task<Name> }} */
 export const TASKS = {
   preview: {
     role: "clerk",
@@ -137,7 +182,7 @@ export const TASKS = {
     title: () => "Recycle",
     warning: ({ cause, reason, ids }) =>
       `This rates the items again with today's company file (${ids?.join(", ") ?? cause ?? spelledOut(reason ?? "all").toLowerCase()}). Those that can now be rated are billed, and the rest stay in suspense.`,
-    isDoubtful: ({ still_suspended }, { reason }) => still_suspended[reason] > 0,
+    isDoubtful: ({ still_suspended }, { reason }) => reason != null && still_suspended[reason] > 0,
     show: suspenseResult,
   },
   replace: {

@@ -1,5 +1,6 @@
 // The heading of each check of the review.
 
+/** @type {Record<string, string>} */
 export const CHECKS = {
   configuration: "The company file may have a mistake",
   stale_prices: "Prices have changed",
