@@ -3,6 +3,7 @@
 import { get } from "./api.js";
 import { apiUrl, fill, part, pause } from "./dom.js";
 import { showNavigation, showOverview, showSilence } from "./frame.js";
+import { helpLink } from "./help.js";
 import { failure, loading, refreshAll } from "./live.js";
 import { PAGES } from "./pages/all.js";
 import { signInPage } from "./pages/sign-in.js";
@@ -32,7 +33,7 @@ async function showPage() {
   drawnFrom = basis();
   const [path, query] = location.hash.slice(2).split("?");
   const name = Object.hasOwn(PAGES, path) ? path : may("viewer") ? "close" : "month";
-  const { title, role, draw } = PAGES[name];
+  const { title, role, help, draw } = PAGES[name];
   const barred = session.needs_login || (role && !may(role));
   showNavigation(name);
   document.title = `${barred ? "Sign in" : title} · ${overview?.company ?? "access-rater"}`;
@@ -46,7 +47,7 @@ async function showPage() {
     page = failure(error, showPage);
   }
   if (visit !== visits) return;
-  fill(main, page);
+  fill(main, help && !barred && helpLink(help), page);
   if (document.activeElement === document.body && visit > 1) main.focus({ preventScroll: true });
   if (main.querySelector("[autofocus]")) part("[autofocus]", main).focus();
 }

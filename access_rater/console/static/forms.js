@@ -2,6 +2,7 @@
 
 import { messageOf } from "./api.js";
 import { fill, h } from "./dom.js";
+import { withManualLinks } from "./help.js";
 
 /** @import { Attributes } from "./dom.js" */
 
@@ -143,7 +144,7 @@ export function form({ fields, label, send, grave = false }) {
     try {
       await send(valuesOf(element));
     } catch (error) {
-      fill(problem, messageOf(error));
+      fill(problem, withManualLinks(messageOf(error)));
     }
     button.ariaDisabled = null;
   }

@@ -5,11 +5,15 @@ import { askFor } from "./dialogs.js";
 import { fill, h, pageUrl, part } from "./dom.js";
 import { counted, grouped } from "./format.js";
 import { field } from "./forms.js";
+import { manualLink, withManualLinks } from "./help.js";
 import { PAGES } from "./pages/all.js";
 import { announceChange, may, session } from "./session.js";
 
 const badge = h("span.badge", { hidden: true });
 const menu = part("#menu");
+
+// A banner is read aloud whenever it is filled, so each is filled only when its words change.
+const shown = { notice: "", refusal: "" };
 
 menu.addEventListener("click", () => {
   menu.ariaExpanded = String(menu.ariaExpanded !== "true");
@@ -28,7 +32,7 @@ export function showNavigation(current) {
         name === "suspense" && [" ", badge],
       ),
     ]);
-  fill(part("nav"), links);
+  fill(part("nav"), links, manualLink("Manual"));
   fill(part("#user"), user());
   menu.ariaExpanded = "false";
   document.body.classList.toggle("outside", session.needs_login);
@@ -107,24 +111,26 @@ export function showOverview(overview) {
 export const showSilence = (error) => showState("down", "No answer", messageOf(error));
 
 /**
- * A banner is read aloud whenever it is filled, so each is filled only when its words change.
  * @param {"" | "busy" | "down"} kind
  * @param {string} text
  */
 function showState(kind, text, notice = "") {
   fill(part("#lag"), text).className = `lag ${kind}`;
-  if (part("#notice").textContent !== notice) fill(part("#notice"), notice).hidden = !notice;
+  if (shown.notice === notice) return;
+  shown.notice = notice;
+  fill(part("#notice"), withManualLinks(notice)).hidden = !notice;
 }
 
 /** @param {string | null} [why] */
 function showRefusal(why) {
   const banner = part("#refusal");
   banner.hidden = !why;
-  if (!why || banner.querySelector("pre")?.textContent === why) return;
+  if (!why || shown.refusal === why) return;
+  shown.refusal = why;
   fill(
     banner,
     h("strong", "The company file was changed, and the change was refused. "),
     "Calls are still rated with the last good file. Mend this, and save the file again:",
-    h("pre", why),
+    h("pre", withManualLinks(why)),
   );
 }

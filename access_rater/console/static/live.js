@@ -2,6 +2,7 @@
 
 import { get, messageOf } from "./api.js";
 import { fill, h } from "./dom.js";
+import { withManualLinks } from "./help.js";
 
 /** @type {WeakMap<Element, (how?: { asked?: boolean }) => Promise<void>>} */
 const refreshers = new WeakMap();
@@ -15,7 +16,7 @@ export const loading = () => h("p.empty.loading", "Loading…");
 export const failure = (error, retry) =>
   h(
     "div.empty",
-    h("p.failed", { role: "alert" }, messageOf(error)),
+    h("p.failed", { role: "alert" }, withManualLinks(messageOf(error))),
     retry && h("button.button", { onclick: retry }, "Try again"),
   );
 

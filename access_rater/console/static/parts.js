@@ -4,6 +4,7 @@ import { openDialog } from "./dialogs.js";
 import { apiUrl, h, pageUrl } from "./dom.js";
 import { byName, dollars, dotted, grouped, monthName, quantity } from "./format.js";
 import { form } from "./forms.js";
+import { withManualLinks } from "./help.js";
 import { once } from "./live.js";
 import { amount, column, figure, searchBox } from "./tables.js";
 
@@ -88,7 +89,10 @@ export const lineColumns = [
 export const steps = (explanation) =>
   h(
     "dl.steps",
-    explanation.steps.map((step) => [h("dt", step.name), h("dd", byName(step.text))]),
+    explanation.steps.map((step) => [
+      h("dt", step.name),
+      h("dd", withManualLinks(byName(step.text))),
+    ]),
   );
 
 /** @param {Line} line */
@@ -172,7 +176,8 @@ export function filters(page, label, ...fields) {
 }
 
 /** @param {string[]} warnings */
-export const warned = (warnings) => warnings.map((text) => h("p.outcome.warn", text));
+export const warned = (warnings) =>
+  warnings.map((text) => h("p.outcome.warn", withManualLinks(text)));
 
 /** @param {...Child} words */
 export const emptyCard = (...words) => h("section.card", h("p.empty", words));

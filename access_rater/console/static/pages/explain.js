@@ -3,6 +3,7 @@
 import { get, messageOf } from "../api.js";
 import { apiUrl, fill, h } from "../dom.js";
 import { choice, field } from "../forms.js";
+import { withManualLinks } from "../help.js";
 import { card, explanation, heading } from "../parts.js";
 
 /** @param {Api.Overview} overview */
@@ -16,7 +17,7 @@ export async function explainPage({ today }) {
     const turn = ++asked;
     const shown = await get(apiUrl("explain"), { method: "POST", body: json.value }).then(
       explanation,
-      (error) => h("section.card", h("p.empty.failed", messageOf(error))),
+      (error) => h("section.card", h("p.empty.failed", withManualLinks(messageOf(error)))),
     );
     if (turn === asked) fill(result, shown);
   }

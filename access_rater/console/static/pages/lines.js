@@ -3,6 +3,7 @@
 import { h, pageUrl } from "../dom.js";
 import { counted, dateName, dollars, dotted } from "../format.js";
 import { dayPicker } from "../forms.js";
+import { withManualLinks } from "../help.js";
 import { card, heading } from "../parts.js";
 import { amount, column, pagedOnce, prose, searchBox, table } from "../tables.js";
 
@@ -25,7 +26,9 @@ const COLUMNS = [
   ]),
   column("Installed", (line) => line.installed && dateName(line.installed.slice(0, 10))),
   prose("Charges", (line) =>
-    line.problem ? h("span.failed", line.problem) : h("span.note", dotted(...charges(line))),
+    line.problem
+      ? h("span.failed", withManualLinks(line.problem))
+      : h("span.note", dotted(...charges(line))),
   ),
   amount("Monthly", "monthly"),
 ];

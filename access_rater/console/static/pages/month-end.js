@@ -2,6 +2,7 @@
 
 import { apiUrl, h, pageUrl } from "../dom.js";
 import { counted, dollars, grouped, monthAfter, monthName } from "../format.js";
+import { HELP, helpLink } from "../help.js";
 import { live } from "../live.js";
 import { heading, isClosed, monthPicker, monthState } from "../parts.js";
 import { closeStep } from "../steps/close.js";
@@ -17,18 +18,19 @@ import { billsSection } from "./statements.js";
 /**
  * @typedef {object} Step
  * @property {string} title
+ * @property {string} help Its section of the manual.
  * @property {(overview: Api.Overview, period: string) => Child} draw
  * @property {(period: string, overview: Api.Overview) => Child} state
  */
 
 /** @type {Record<string, Step>} */
 const STEPS = {
-  files: { title: "Files in", draw: filesStep, state: filesState },
-  review: { title: "Review", draw: reviewStep, state: reviewState },
-  mend: { title: "Mend", draw: mendStep, state: mendState },
-  close: { title: "Close", draw: closeStep, state: closeState },
-  bills: { title: "Bills", draw: billsSection, state: billsState },
-  payments: { title: "Payments", draw: agingSection, state: paymentsState },
+  files: { title: "Files in", help: HELP.files, draw: filesStep, state: filesState },
+  review: { title: "Review", help: HELP.review, draw: reviewStep, state: reviewState },
+  mend: { title: "Mend", help: HELP.mend, draw: mendStep, state: mendState },
+  close: { title: "Close", help: HELP.close, draw: closeStep, state: closeState },
+  bills: { title: "Bills", help: HELP.bills, draw: billsSection, state: billsState },
+  payments: { title: "Payments", help: HELP.accounts, draw: agingSection, state: paymentsState },
 };
 
 /**
@@ -68,6 +70,7 @@ export function monthEndPage(overview, { period = monthInHand(overview), step = 
       ),
     );
   return [
+    helpLink(STEPS[step].help),
     heading(
       [h("h1", monthName(period)), monthState(overview, period)],
       monthPicker(months, "close", { period, step }),

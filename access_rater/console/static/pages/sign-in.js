@@ -3,6 +3,7 @@
 import { post } from "../api.js";
 import { h, pageUrl } from "../dom.js";
 import { field, form } from "../forms.js";
+import { manualLink } from "../help.js";
 import { announceChange, session } from "../session.js";
 
 export function signInPage() {
@@ -11,7 +12,8 @@ export function signInPage() {
     h("a", { href: "./?token" }, "Use the console's token"),
     ", and only look.",
   );
-  return h("section.card.gate", h("h1", "Sign in"), body(), session.needs_login && token);
+  const manual = h("p.hint", manualLink("Manual"));
+  return h("section.card.gate", h("h1", "Sign in"), body(), session.needs_login && token, manual);
 }
 
 function body() {

@@ -3,6 +3,7 @@
 import { get } from "../api.js";
 import { apiUrl, h, pageUrl } from "../dom.js";
 import { age, byName, dotted, grouped, spelledOut } from "../format.js";
+import { withManualLinks } from "../help.js";
 import { live, once } from "../live.js";
 import { card, equation, heading } from "../parts.js";
 import { may } from "../session.js";
@@ -84,7 +85,7 @@ function items({ reason, advice }) {
     card(
       [spelledOut(reason), h("span.aside", reason)],
       null,
-      h("p.advice", advice),
+      h("p.advice", withManualLinks(advice)),
       may("viewer") && once(apiUrl("suspense-causes"), causes),
     ),
     card(["Items", h("span.aside", "The oldest first")], null, list.element),
@@ -102,7 +103,7 @@ function item(reason, { type, id, office, message, origin, attempt, since, raw }
     h(
       "summary",
       h("strong", id ?? "No id"),
-      h("span.aside", message),
+      h("span.aside", withManualLinks(message)),
       h("span.note", dotted(type, office, byName(origin), tries, `waiting ${age(since)}`)),
     ),
     h("pre", raw),

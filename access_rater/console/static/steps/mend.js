@@ -3,6 +3,7 @@
 import { apiUrl, h, pageUrl } from "../dom.js";
 import { age, counted, dotted, spelledOut } from "../format.js";
 import { button } from "../forms.js";
+import { withManualLinks } from "../help.js";
 import { once } from "../live.js";
 import { card } from "../parts.js";
 import { may } from "../session.js";
@@ -50,7 +51,7 @@ function reasonCard(group) {
   return card(
     [spelledOut(reason), h("span.aside", facts)],
     h("a", { href: pageUrl("suspense", { reason }) }, "See each item"),
-    h("p.advice", advice),
+    h("p.advice", withManualLinks(advice)),
     causesOf(group),
   );
 }

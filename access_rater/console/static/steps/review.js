@@ -4,6 +4,7 @@ import { get, post } from "../api.js";
 import { apiUrl, fill, h, pageUrl } from "../dom.js";
 import { counted, lastDay, moment } from "../format.js";
 import { button } from "../forms.js";
+import { withManualLinks } from "../help.js";
 import { failure } from "../live.js";
 import { card, isClosed } from "../parts.js";
 import { may } from "../session.js";
@@ -125,7 +126,7 @@ function outcome(job, period) {
     h(findings.length ? "p.outcome.warn" : "p.outcome.good", { role: "status" }, words),
     notices(job),
     findingList(findings, (finding) => [
-      h("p.remedy", finding.advice),
+      h("p.remedy", withManualLinks(finding.advice)),
       h("div.tools", actionsFor(finding, period)),
     ]),
     h("p.hint", `Reviewed ${moment(job.ended_at)}.`),

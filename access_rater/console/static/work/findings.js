@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { byName, counted, dollars, spelledOut } from "../format.js";
+import { withManualLinks } from "../help.js";
 import { CHECKS } from "./words.js";
 
 /**
@@ -27,7 +28,7 @@ export function findingList(findings, remedyFor) {
   const row = (finding) =>
     h(
       "li.finding",
-      h("div", h("p", byName(finding.message)), remedyFor?.(finding)),
+      h("div", h("p", withManualLinks(byName(finding.message))), remedyFor?.(finding)),
       worth(finding.minutes, finding.amount, finding.estimated),
     );
   return [...new Set(findings.map(({ check }) => check))].map((check) =>

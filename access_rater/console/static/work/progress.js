@@ -3,6 +3,7 @@
 import { get, RequestError } from "../api.js";
 import { apiUrl, h, pause } from "../dom.js";
 import { grouped, size } from "../format.js";
+import { withManualLinks } from "../help.js";
 
 /** @typedef {Pick<Api.Progress, "doing"> & Partial<Api.Progress>} Progress */
 
@@ -55,5 +56,5 @@ export const notices = ({ notices }) =>
   h(
     "ul.notices",
     { "aria-label": "Warnings" },
-    notices.map((text) => h("li", text)),
+    notices.map((text) => h("li", withManualLinks(text))),
   );

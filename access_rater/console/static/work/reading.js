@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { dateField, noteField, tick } from "../forms.js";
+import { withManualLinks } from "../help.js";
 import { warned } from "../parts.js";
 
 /** @import { Offer } from "./tasks.js" */
@@ -36,7 +37,7 @@ export function reading({ lines }) {
           h("summary", each.words),
           fieldList(each.fields),
         )
-      : h("div.item", each.words);
+      : h("div.item", withManualLinks(each.words));
   return [
     warned(records.filter(isWarning).map(warning)),
     records.filter((each) => !isWarning(each)).map(record),

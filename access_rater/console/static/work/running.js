@@ -4,6 +4,7 @@ import { post } from "../api.js";
 import { openDialog } from "../dialogs.js";
 import { apiUrl, fill, h } from "../dom.js";
 import { button, form, noteField } from "../forms.js";
+import { withManualLinks } from "../help.js";
 import { failure } from "../live.js";
 import { announceChange, may, session } from "../session.js";
 import { follow, notices, progressBar } from "./progress.js";
@@ -161,7 +162,7 @@ class Work {
       "primary",
     );
     return [
-      h("p.outcome.bad", { role: "alert" }, job.error ?? stale),
+      h("p.outcome.bad", { role: "alert" }, withManualLinks(job.error ?? stale)),
       notices(job),
       TASKS[name].ifFailed && h("p.hint", TASKS[name].ifFailed),
       may(TASKS[name].role) && h("div.prose", again),
