@@ -3,6 +3,7 @@
 import { apiUrl, h, pageUrl } from "../dom.js";
 import { age, counted, dotted, spelledOut } from "../format.js";
 import { button } from "../forms.js";
+import { withManualLinks } from "../help.js";
 import { once } from "../live.js";
 import { card } from "../parts.js";
 import { may } from "../session.js";
@@ -10,8 +11,13 @@ import { causesOf } from "../work/causes.js";
 import { askForRerate, askForVoid } from "../work/requests.js";
 import { whoMay } from "../work/running.js";
 
+/**
+ * @param {Api.Overview} _
+ * @param {string} period
+ */
 export function mendStep(_, period) {
   const clear = h("section.card", h("p.outcome.good", "Nothing is in suspense."));
+  /** @type {(title: string, words: string, ask: () => unknown) => HTMLElement} */
   const correction = (title, words, ask) =>
     card(
       title,
@@ -38,13 +44,14 @@ export function mendStep(_, period) {
   ];
 }
 
+/** @param {Api.AdvisedReason} group */
 function reasonCard(group) {
   const { reason, count, oldest, advice } = group;
   const facts = dotted(`${counted(count, "item")} in suspense`, `oldest ${age(oldest)}`);
   return card(
     [spelledOut(reason), h("span.aside", facts)],
     h("a", { href: pageUrl("suspense", { reason }) }, "See each item"),
-    h("p.advice", advice),
+    h("p.advice", withManualLinks(advice)),
     causesOf(group),
   );
 }
