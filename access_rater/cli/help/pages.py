@@ -6,30 +6,8 @@ import textwrap
 import click
 
 from access_rater.cli.help.examples import PROGRAM, text_and_examples
+from access_rater.cli.help.kinds import RARE, by_kind, visible_options
 from access_rater.cli.help.tasks import by_task, docstring_of
-
-_OWN = "Options"
-_CHOOSING = "Choosing events"
-_KAFKA = "Reaching Kafka"
-_SECURITY = "Kafka's TLS and SASL"
-_TOPICS = "Creating topics"
-_KINDS = {
-    _OWN: (),
-    _CHOOSING: ("--id", "--type", "--office", "--file", "--since", "--until"),
-    _KAFKA: ("--broker", "--home", "--prefix"),
-    _SECURITY: (
-        "--tls",
-        "--tls-ca",
-        "--tls-cert",
-        "--tls-key",
-        "--tls-key-password-file",
-        "--sasl-mechanism",
-        "--sasl-username",
-        "--sasl-password-file",
-    ),
-    _TOPICS: ("--partitions", "--replication", "--retention-days", "--topic-setting"),
-}
-_RARE = (_SECURITY, _TOPICS)
 
 
 class HelpContext(click.Context):
@@ -91,15 +69,9 @@ def _write_commands(ctx: click.Context, group: click.Group, page: click.HelpForm
 
 
 def _write_options(ctx: click.Context, page: click.HelpFormatter, *, in_full: bool) -> None:
-    params = ctx.command.get_params(ctx)
-    options = [p for p in params if isinstance(p, click.Option) and not p.hidden]
-    flags = {flag for option in options for flag in option.opts}
-    # A command that has only part of a kind, as `serve` has `--home`, has those as its own.
-    kinds = {flag: kind for kind, each in _KINDS.items() if flags >= set(each) for flag in each}
-    for kind in _KINDS:
-        if not (some := [option for option in options if kinds.get(option.opts[0], _OWN) == kind]):
-            continue
-        if kind in _RARE and not in_full:
+    options = visible_options(ctx)
+    for kind, some in by_kind(options).items():
+        if kind in RARE and not in_full:
             with page.section(f"{kind} (see --help-all)"):
                 named = ", ".join(option.opts[0] for option in some)
                 lines = textwrap.wrap(named, page.width - 2, break_on_hyphens=False)
@@ -110,6 +82,7 @@ def _write_options(ctx: click.Context, page: click.HelpFormatter, *, in_full: bo
     page.write_paragraph()
     if ctx.parent is None:
         page.write_text(f"`{PROGRAM} COMMAND --help` gives a command's options and an example.")
+        page.write_text(f"`{PROGRAM} manual` prints the manual. The console has it at /manual/.")
     elif variable := next((option for option in options if option.envvar), None):
         page.write_text(f"A variable can give any option: {variable.envvar} is {variable.opts[0]}.")
 

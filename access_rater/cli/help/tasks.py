@@ -19,7 +19,7 @@ TASKS = {
         "void",
     ),
     "Bill": ("close", "bills", "statement"),
-    "Answer questions": ("explain", "find", "export"),
+    "Answer questions": ("explain", "find", "export", "manual"),
     "Keep accounts": (
         "pay",
         "account",
