@@ -15,6 +15,7 @@ from access_rater.console.settings import WebSettings
 from access_rater.console.wire import (
     EXPLAIN_PATH,
     LOGIN_COOKIE,
+    MANUAL_PATH,
     NOBODY,
     SESSION_PATH,
     SIGN_IN_PAGE,
@@ -27,6 +28,7 @@ from access_rater.users.hashing import SCRIPT_PREFIX
 
 _OPEN_PATHS = ("/healthz", "/readyz")  # probes carry no token, and these tell nothing of billing
 _FOR_SIGNING_IN = (SIGN_IN_PAGE, SESSION_PATH, SIGN_IN_PATH, SIGN_OUT_PATH)
+_PUBLIC_FOLDERS = ("/static/", f"{MANUAL_PATH}/")  # the same for every company
 _OTHER_SITE = (
     "The console does not act for other sites' pages. If this is its own page, behind a proxy, "
     "give the proxy's host name with --allowed-host."
@@ -77,7 +79,7 @@ def guard(
 
     async def _turned_away(request: web.Request, given: Credentials) -> web.Response | None:
         path = request.path
-        if path in _FOR_SIGNING_IN or path.startswith("/static/"):
+        if path in (*_FOR_SIGNING_IN, MANUAL_PATH) or path.startswith(_PUBLIC_FOLDERS):
             return None
         if path.startswith("/api/") and given.names_someone:
             return None

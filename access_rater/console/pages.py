@@ -1,4 +1,4 @@
-"""Serves the console's own files, and passes the API's requests on to the console's process."""
+"""Serves the console's files and the manual, and passes the API's requests to its own process."""
 
 from collections.abc import Iterator
 from importlib import resources
@@ -10,11 +10,13 @@ from aiohttp import web
 
 from access_rater.console.guard import as_text, credentials_of, refusal
 from access_rater.console.jobs.store import JobStore
+from access_rater.console.manual.routes import manual_routes
 from access_rater.console.plan import Plan
 from access_rater.console.relay import Relay
 from access_rater.console.transfers import answer_of, download, take_upload
 from access_rater.console.uploads import Upload, Uploads
 from access_rater.console.wire import SIGN_IN_PAGE, UPLOAD_PATH, Question
+from access_rater.support.manual.files import manual_folder
 from rating.inputs import MAX_EVENT_BYTES
 
 _STATIC = resources.files(__package__) / "static"
@@ -27,6 +29,10 @@ _TYPES = {
 
 
 def console_routes(relay: Relay, plan: Plan) -> list[web.RouteDef]:
+    return [*static_routes(), *manual_routes(manual_folder()), _api_route(relay, plan)]
+
+
+def static_routes() -> list[web.RouteDef]:
     files = dict(_files_in(_STATIC, "/static"))
     files["/"] = files[SIGN_IN_PAGE] = files.pop("/static/index.html")
 
@@ -35,6 +41,10 @@ def console_routes(relay: Relay, plan: Plan) -> list[web.RouteDef]:
         content_type = _TYPES.get(PurePath(file.name).suffix, "text/plain")
         return web.Response(body=file.read_bytes(), content_type=content_type, charset="utf-8")
 
+    return [web.get(path, static) for path in files]
+
+
+def _api_route(relay: Relay, plan: Plan) -> web.RouteDef:
     async def api(request: web.Request) -> web.StreamResponse:
         # A browser says which site asks. No other may set the console's process to work.
         foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
@@ -63,7 +73,7 @@ def console_routes(relay: Relay, plan: Plan) -> list[web.RouteDef]:
             charset="utf-8",
         )
 
-    return [*(web.get(path, static) for path in files), web.route("*", "/api/{name:.*}", api)]
+    return web.route("*", "/api/{name:.*}", api)
 
 
 def _files_in(folder: Traversable, path: str) -> Iterator[tuple[str, Traversable]]:

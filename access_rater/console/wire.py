@@ -13,6 +13,7 @@ from msgspec import Struct
 from access_rater.users.records import Role
 
 SIGN_IN_PAGE = "/sign-in"
+MANUAL_PATH = "/manual"
 SESSION_PATH, SIGN_IN_PATH, SIGN_OUT_PATH = "/api/session", "/api/sign-in", "/api/sign-out"
 EXPLAIN_PATH, UPLOAD_PATH = "/api/explain", "/api/upload"
 LOGIN_COOKIE = "access_rater_login"

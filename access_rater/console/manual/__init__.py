@@ -1,0 +1,1 @@
+"""Serves the manual at /manual/, with its search."""
