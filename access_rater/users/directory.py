@@ -28,7 +28,7 @@ class Directory:
         if (end := (await cluster.end_offsets(tp.topic)).get(tp)) is None:
             raise OperatingError(
                 f"{tp.topic} is not there, or this Kafka user may not see it. Start a worker of "
-                "this release, and check the ACLs (docs/operating.md, 'ACLs')."
+                "this release, and check the ACLs (`access-rater manual operating#acls`)."
             )
         goes_on = cluster is self._cluster and end >= self._offset
         if not goes_on or end > self._offset:

@@ -35,7 +35,9 @@ async def open_cluster(
         async with guarding(cluster) if guarded else nullcontext():
             yield cluster
     except KafkaError as error:
-        advice = ". This user lacks an ACL (docs/operating.md, 'ACLs')." if is_denied(error) else ""
+        advice = ""
+        if is_denied(error):
+            advice = ". This user lacks an ACL (`access-rater manual operating#acls`)."
         if isinstance(error, InvalidTimestampError):
             advice = ". This machine's clock differs from Kafka's: set the one that is wrong."
         raise OperatingError(f"Kafka at {connection.servers} failed: {error!r}{advice}") from error

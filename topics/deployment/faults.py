@@ -13,11 +13,11 @@ from topics.names import Keeping
 
 REPAIR = (
     "Stop the workers, keep their --data-dir, and run `access-rater repair`, which says what it "
-    "can bring back (docs/repairing.md)."
+    "can bring back (`access-rater manual repairing`)."
 )
 START_OVER = (
-    "Restore all of Kafka from a backup, or start over under a new --prefix as docs/repairing.md "
-    "says in 'Starting over', which bills no closed month again."
+    "Restore all of Kafka from a backup, or start over under a new --prefix as 'Starting over' "
+    "says (`access-rater manual repairing#starting-over`), which bills no closed month again."
 )
 # Latched under the rate stage's input, since no one topic is at fault and no repair helps.
 MIXED = "has been used with two partition counts, so repeats may not have been recognised"

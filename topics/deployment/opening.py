@@ -159,7 +159,8 @@ def _check_asked(asked: int | None, partitions: int, width: int) -> None:
     if width > partitions:
         log.warning(
             "the topics have been given %d partitions. Input is read from all of them, but the "
-            "work stays shared among the first %d (docs/operating.md, 'Adding partitions').",
+            "work stays shared among the first %d "
+            "(`access-rater manual operating#adding-partitions`).",
             *(width, partitions),
         )
 

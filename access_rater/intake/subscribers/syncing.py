@@ -101,7 +101,7 @@ async def _check_day(
         raise ConfigError(
             f"source {source} has been synced as of {last}, which is after {day}, so nothing was "
             f"published. Sync as of {last} or later. To correct an earlier day, first void the "
-            "later sync (docs/subscribers.md, 'Correcting a sync')."
+            "later sync (`access-rater manual subscribers#correcting-a-sync`)."
         )
     floor = max((status.floor for status in await read_statuses(cluster)), default="")
     start = Month(period_of(day), config.company.timezone).start_of(day)

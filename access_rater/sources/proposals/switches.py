@@ -28,6 +28,8 @@ def switch_source(file: Opened, name: str, file_format: str, company: Company) -
         want_customer(company, proposal)
     for field, position in number_columns(file).items() if file_format == "kamailio" else ():
         proposal.columns.set(field, position, "the proxy's own settings decide where this is.")
-    page = "ss7.md" if file_format == "isup" else "switches.md"
+    page = "`access-rater manual switches`"
+    if file_format == "isup":
+        page = "`access-rater manual switches#ss7-captures`"
     proposal.remarks.append(f"Leave out any default that the records give: see {page}.")
     return proposal

@@ -77,7 +77,9 @@ def _started(by: Actor, action: str, details: Mapping[str, object], note: str | 
 async def _begin(cluster: Cluster, entry: TrailEntry) -> bool:
     """A command whose Kafka user has only the ACLs that it needed before the trail goes on."""
     topic = cluster.topics.trail
-    problem = f"this Kafka user lacks an ACL to write to {topic} (docs/operating.md, 'ACLs')"
+    problem = (
+        f"this Kafka user lacks an ACL to write to {topic} (`access-rater manual operating#acls`)"
+    )
     try:
         if cluster.widths.get(topic):
             await asyncio.wait_for(write_trail_entry(cluster, entry), _WRITE_SECONDS)
