@@ -17,7 +17,9 @@ log = logging.getLogger(__name__)
 _POLL_SECONDS = 5
 
 
-async def follow_accounts(cluster: Cluster, registry: CollectorRegistry) -> NoReturn:
+def account_gauges(registry: CollectorRegistry) -> tuple[Gauge, Gauge, Gauge]:
+    """Registers and returns the count of entries, their dollars, and the last payment's time."""
+
     def gauge(name: str, text: str, *labels: str) -> Gauge:
         return Gauge(f"access_rater_account_{name}", text, labels, registry=registry)
 
@@ -27,6 +29,11 @@ async def follow_accounts(cluster: Cluster, registry: CollectorRegistry) -> NoRe
     for kind in get_args(Kind):
         entries.labels(kind)
         dollars.labels(kind)
+    return entries, dollars, paid_at
+
+
+async def follow_accounts(cluster: Cluster, registry: CollectorRegistry) -> NoReturn:
+    entries, dollars, paid_at = account_gauges(registry)
     reader = EntryReader(cluster)
     while True:
         await asyncio.sleep(_POLL_SECONDS)

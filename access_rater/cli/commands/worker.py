@@ -56,7 +56,12 @@ _PORT = click.IntRange(0, 65_279)
     help="Also serve metrics and health here, with no console and no token. "
     "Each further process takes the next.",
 )
-@click.option("--log-level", type=click.Choice(["info", "warning", "error"], False), default="info")
+@click.option(
+    "--log-level",
+    type=click.Choice(["info", "warning", "error"], False),
+    default="info",
+    help="The least that is logged.",
+)
 @click.option(
     "--accept-lost-input",
     is_flag=True,

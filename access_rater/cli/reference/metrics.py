@@ -1,20 +1,14 @@
 """The page of metrics, made from a worker's registry."""
 
-import asyncio
 from collections.abc import Iterator
-from contextlib import suppress
-from types import SimpleNamespace
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
-from prometheus_client import CollectorRegistry
 from prometheus_client.metrics import MetricWrapperBase
 
 from access_rater.cli.reference.markdown import code, table
 from access_rater.cli.reference.meanings import METRICS
-from streams.account_metrics import follow_accounts
+from streams.account_metrics import account_gauges
 from streams.metrics import Metrics
-from topics.client.cluster import Cluster
-from topics.names import DEFAULT_PREFIX, Topics
 
 _PREFIX = "access_rater_"
 
@@ -41,17 +35,9 @@ def blocks() -> Iterator[str]:
 def registered_metrics() -> Iterator[Metric]:
     """Yields the product's own metrics. prometheus_client has no public way to list labels."""
     registry = Metrics().registry
-    asyncio.run(_register_accounts(registry))
+    account_gauges(registry)
     for collector in registry._collector_to_names:
         if isinstance(collector, MetricWrapperBase):
             (family,) = collector.describe()
             name = f"{family.name}_total" if family.type == "counter" else family.name
             yield Metric(name.removeprefix(_PREFIX), family.type, tuple(collector._labelnames))
-
-
-async def _register_accounts(registry: CollectorRegistry) -> None:
-    """Runs the accounts' follower to its first pause: it has made its gauges, and read nothing."""
-    unconnected = cast(Cluster, SimpleNamespace(topics=Topics(DEFAULT_PREFIX)))
-    with suppress(TimeoutError):
-        async with asyncio.timeout(0):
-            await follow_accounts(unconnected, registry)
