@@ -1,21 +1,21 @@
 """Exact decimal text, and the only place where anything is rounded."""
 
-import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
 
+from rating.figures import AS_FILED, read_figure
+
 Direction = Literal["up", "half-up", "down"]
 CENTS = 2
 TRACE_PLACES = 10
-_PLAIN_DECIMAL = re.compile(r"[0-9]{1,9}(\.[0-9]{1,12})?|\.[0-9]{1,12}")
 
 
 def parse_decimal(text: str) -> Decimal:
     """A rate or amount as filed: digits and a point, with no sign or exponent."""
-    if not _PLAIN_DECIMAL.fullmatch(text):
+    if (figure := read_figure(text, AS_FILED)) is None:
         raise ValueError(f'{text!r} is not a plain decimal such as "0.0011"')
-    return Decimal(text)
+    return figure.value
 
 
 def plain(value: Decimal) -> str:

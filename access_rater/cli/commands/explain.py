@@ -42,11 +42,14 @@ _NAME_WIDTH = 16
 
 
 def _rate(ctx: click.Context, param: click.Parameter, text: str | None) -> Decimal | None:
+    """Reads a rate as it is filed, or a credit's with a minus."""
+    if text is None:
+        return None
     try:
-        sign = -1 if text and text.startswith("-") else 1
-        return None if text is None else sign * parse_decimal(text.removeprefix("-"))
+        rate = parse_decimal(text.removeprefix("-"))
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
+    return rate.copy_negate() if text.startswith("-") else rate
 
 
 @click.command()

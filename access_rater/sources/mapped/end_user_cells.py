@@ -11,26 +11,29 @@ from access_rater.sources.drafts import Fields
 from access_rater.sources.text.spellings import is_written_zero
 from rating.config.dates import Ambiguous, DateOrder, read_date
 from rating.events import LineEvent, Service
+from rating.figures import EVENT_AMOUNT, read_figure
 from topics.formats.fields import Malformed
 
-_DOLLARS = re.compile(r"-?(\$[0-9]+(,[0-9]{3})*(\.[0-9]+)?|[0-9]{1,3}(,[0-9]{3})+\.[0-9]+)")
 _MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)$", re.IGNORECASE)
 
 
-def _named(kind: type) -> set[str]:
+def _fields_of_type(kind: type) -> set[str]:
     fields = (*structs.fields(LineEvent), *structs.fields(Service))
     return {field.name for field in fields if kind in (field.type, *get_args(field.type))}
 
 
-DATES, _AMOUNTS = _named(date), _named(Decimal)
+DATES, _AMOUNTS = _fields_of_type(date), _fields_of_type(Decimal)
 
 
 def respelled(fields: Fields, order: DateOrder | None) -> Fields:
-    """What is neither is left as it stands, to be refused with the event."""
+    """Returns the fields with their dates and amounts as an event has them.
+
+    A cell that cannot be read is left as it stands, to be refused with the event.
+    """
     changes = {}
     for name in fields.keys() & _AMOUNTS:
-        if _DOLLARS.fullmatch(text := str(fields[name])):
-            changes[name] = re.sub("[$,]", "", text)
+        if figure := read_figure(str(fields[name]), EVENT_AMOUNT):
+            changes[name] = figure.text
     for name in fields.keys() & DATES:
         if day := _date(name, str(fields[name]), order):
             changes[name] = day.isoformat()

@@ -5,7 +5,8 @@ from decimal import Decimal
 from unicodedata import combining, normalize
 
 from rating.config.tables import column_name
-from rating.money import parse_decimal, plain, shortest
+from rating.figures import SHEET_PERCENT, SHEET_RATE, read_figure
+from rating.money import plain, shortest
 
 _HEADINGS = {
     "element": "rate_element",
@@ -20,11 +21,6 @@ _HEADINGS = {
 }
 _COLUMNS = {other: name for name, others in _HEADINGS.items() for other in others.split()}
 _YES, _NO = ("yes", "y", "true", "x", "1", "✓", "✔"), ("no", "n", "false", "0", "-")
-_DOLLARS = re.compile(r"^(?:us ?\$|\$|usd) ?| ?(?:\$|usd)$")
-_CENTS = re.compile(r" ?(?:¢|cents?)$")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+\.[0-9]+")
-_DECIMAL_COMMA = re.compile(r"0?,[0-9]+|[0-9]+,([0-9]{1,2}|[0-9]{4,})")
-_EXPONENT = re.compile(r"[0-9](\.[0-9]{1,12})?e-[0-9]{1,2}")
 _UNIT_WORDS = {
     "minute": "minute minutes min mou access",
     "query": "query queries dip",
@@ -57,32 +53,27 @@ def units(cell: str) -> set[str]:
 
 
 def figure_and_unit(cell: str) -> tuple[str, str]:
-    """Of `$0.0011 per minute`."""
+    """Splits a cell such as `$0.0011 per minute`. The unit is empty if the cell has none."""
     found = re.fullmatch(r"(.*?[0-9%¢s]) ?(?:/|\bper |\ba )(.*)", cell, re.IGNORECASE)
     return (found[1], found[2]) if found else (cell, "")
 
 
 def dollars(cell: str) -> str:
     """`$0.0011`, `0,0011`, `1.1E-03` and `0.11¢` are all `0.0011`."""
-    figure, is_cents = _CENTS.subn("", cell.lower())
-    try:
-        rate = _number(figure if is_cents else _DOLLARS.sub("", figure, count=1))
-        return plain(parse_decimal(plain(rate.scaleb(-2)))) if is_cents else plain(rate)
-    except ValueError:
+    if (figure := read_figure(cell, SHEET_RATE)) is None:
         raise ValueError(
             f"{cell!r} is not dollars such as 0.0011, with up to 12 decimals. "
             "Write 0 for no charge, or leave it blank if the tariff has no rate"
-        ) from None
+        )
+    return plain(figure.value)
 
 
 def percent(cell: str) -> Decimal:
-    """The sign is needed, since 0.5 could be half of one percent or fifty."""
-    try:
-        if cell.endswith("%") and (number := _number(cell[:-1].strip())) <= 100:
-            return Decimal(shortest(number))
-    except ValueError:
-        pass
-    raise ValueError(f"{cell!r} must be a percentage with its sign, such as 1.5%")
+    """Reads `1.5%`. The sign is needed, since 0.5 could be half of one percent or fifty."""
+    figure = read_figure(cell[:-1].strip(), SHEET_PERCENT) if cell.endswith("%") else None
+    if figure is None or figure.value > 100:
+        raise ValueError(f"{cell!r} must be a percentage with its sign, such as 1.5%")
+    return Decimal(shortest(figure.value))
 
 
 def slug_of(cell: str) -> str:
@@ -91,11 +82,3 @@ def slug_of(cell: str) -> str:
     if not 0 < len(slug) <= 40:
         raise ValueError(f"{cell!r} must be a name of up to 40 letters, digits and spaces")
     return slug
-
-
-def _number(figure: str) -> Decimal:
-    if _THOUSANDS.fullmatch(figure):
-        figure = figure.replace(",", "")
-    elif _DECIMAL_COMMA.fullmatch(figure) or _EXPONENT.fullmatch(figure.replace(",", ".")):
-        figure = figure.replace(",", ".")
-    return parse_decimal(plain(Decimal(figure)) if _EXPONENT.fullmatch(figure) else figure)
