@@ -10,7 +10,8 @@ from typing import TypeVar
 
 from access_rater.sources.text.cells import digits
 from access_rater.support.text import printable
-from rating.config.dates import Ambiguous, DateOrder, order_shown_by, read_date
+from rating.config import days
+from rating.config.dates import DateOrder, order_shown_by
 from rating.config.files import read_text
 from rating.config.tables import Row, column_name, read_table
 from rating.errors import ConfigError
@@ -38,6 +39,11 @@ HEADINGS = {
 _MONEY_OUT = "debit debits debit_amount withdrawal withdrawals".split()
 _DIRECTIONS = "type details transaction_type credit_debit debit_credit credit_or_debit cr_dr dr_cr"
 _TIME = re.compile(r"[ T]+[0-9]{1,2}:[0-9]{2}(:[0-9.]+)? ?([AP]M)? ?(Z|UTC|[-+][0-9:]+)?$", re.I)
+_DAY = days.DayStyle(
+    time_of_day=_TIME,
+    loose_spaces=True,
+    if_ambiguous="Write the year first, or give --date-order for a file",
+)
 _TOTAL = re.compile(r"(grand |sub)?totals?:?", re.IGNORECASE)
 
 
@@ -86,15 +92,8 @@ def read_bank_file(
 
 
 def read_day(text: str, order: DateOrder | None) -> date:
-    """Raises ValueError, naming the text."""
-    try:
-        return read_date(_TIME.sub("", " ".join(text.split())), order)
-    except Ambiguous:
-        raise ValueError(
-            f"{text!r} has two readings. Write the year first, or give --date-order for a file"
-        ) from None
-    except ValueError as error:
-        raise ValueError(f"{text[:40]!r} {error}") from None
+    """Reads the day of an entry in the accounts. Raises ValueError, naming the text."""
+    return days.read_day(text, _DAY, order)
 
 
 def _has_amounts(amount_headings: list[str], head: str) -> bool:

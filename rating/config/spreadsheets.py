@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any, get_args
 
 from rating.company import Factor
-from rating.config.dates import DateOrder, order_shown_by, read_date
+from rating.config.dates import DateOrder, order_shown_by
+from rating.config.days import DayStyle, read_day
 from rating.config.files import Files
 from rating.config.mistakes import noting, warn
 from rating.config.sections import Section, list_of, one_of, text
@@ -15,7 +16,7 @@ from rating.config.tables import Row, read_table
 from rating.errors import ConfigError
 
 _REMARK = re.compile(r"(.*_)?(name|description|note|comment|remark)s?")
-_MIDNIGHT = re.compile(r"[ T](00?:00(:00)?|12:00(:00)? AM)$")
+_DAY = DayStyle(time_of_day=re.compile(r"[ T](00?:00(:00)?|12:00(:00)? AM)$"))
 
 
 def office_rows(head: Section, files: Files) -> Iterator[tuple[str, Section]]:
@@ -66,10 +67,8 @@ def without_remarks(row: Row) -> Row:
 
 
 def cell_date(order: DateOrder | None, cell: str) -> date:
-    try:
-        return read_date(_MIDNIGHT.sub("", cell), order)
-    except ValueError as error:
-        raise ValueError(f"{cell!r} {error}") from None
+    """Reads a date, to which a spreadsheet may have added a time of midnight."""
+    return read_day(cell, _DAY, order)
 
 
 def _tables(head: Section, key: str, files: Files, needed: Collection[str]) -> list[list[Row]]:

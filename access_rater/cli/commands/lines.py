@@ -12,6 +12,7 @@ from access_rater.actions import files
 from access_rater.actions.context import Context
 from access_rater.cli.notices import print_notice
 from access_rater.cli.options.common import config_option, dry_run_option, kafka_options
+from access_rater.cli.options.days import day_callback
 from access_rater.cli.options.topics import topic_options
 from access_rater.cli.output import format_option, print_records, print_table
 from access_rater.intake.subscribers.listing import list_lines
@@ -22,7 +23,7 @@ from access_rater.sources import source_named
 from access_rater.sources.configuration import load
 from access_rater.sources.opening import name_of
 from access_rater.support.text import printable
-from rating.config.dates import read_date
+from rating.config.days import DayStyle
 from rating.errors import EXIT_FAILED
 from rating.subscribers.in_service import LineInService
 from rating.wording import counted
@@ -49,19 +50,7 @@ _LINE_COLUMNS = (
     "problem",
 )
 _TABLE_COLUMNS = ("account", "line", "name", "class", "monthly", "charges")
-_YEARS = range(1971, 8000)
-
-
-def _day(ctx: click.Context, param: click.Parameter, text: str | None) -> date | None:
-    if text is None:
-        return None
-    try:
-        day = read_date(text, None)
-    except ValueError:
-        day = date.min
-    if day.year not in _YEARS:
-        raise click.BadParameter(f"{text!r} is not a day such as 2026-11-01.")
-    return day
+_day = day_callback(DayStyle(years=range(1971, 8000)))
 
 
 @click.group()

@@ -6,21 +6,16 @@ import click
 from msgspec import structs
 
 from access_rater.cli.options.common import config_option
+from access_rater.cli.options.days import day_callback
 from access_rater.cli.output import format_option, print_records, print_table
 from access_rater.sources.configuration import load
 from access_rater.support.text import printable
-from rating.config.dates import read_date
+from rating.config.days import DayStyle
 from rating.rate_card.card import rates_in_force
 from rating.rate_card.entry import Entry
 
 _TABLE = ("name", "rate", "unit", "section", "effective", "until", "note")
-
-
-def _day(ctx: click.Context, param: click.Parameter, text: str | None) -> date | None:
-    try:
-        return None if text is None else read_date(text.strip(), None)
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is not a day such as 2026-11-01.") from None
+_day = day_callback(DayStyle(trimmed=True))
 
 
 @click.command()

@@ -9,12 +9,14 @@ from msgspec import structs
 
 from access_rater.sources.drafts import Fields
 from access_rater.sources.text.spellings import is_written_zero
-from rating.config.dates import Ambiguous, DateOrder, read_date
+from rating.config.dates import Ambiguous, DateOrder
+from rating.config.days import DayStyle, read_day
 from rating.events import LineEvent, Service
 from rating.figures import EVENT_AMOUNT, read_figure
 from topics.formats.fields import Malformed
 
 _MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)$", re.IGNORECASE)
+_DAY = DayStyle(time_of_day=_MIDNIGHT, cut_at=40)
 
 
 def _fields_of_type(kind: type) -> set[str]:
@@ -44,9 +46,9 @@ def _date(name: str, text: str, order: DateOrder | None) -> date | None:
     if is_written_zero(text):
         return None
     try:
-        day = read_date(_MIDNIGHT.sub("", text[:40]), order)
+        day = read_day(text, _DAY, order)
     except Ambiguous as doubt:
-        raise Malformed(f"{name} {text!r} {doubt}") from None
+        raise Malformed(f"{name} {doubt}") from None
     except ValueError:
         return None
     is_last_century = day.year in range(2050, 2100) and f"{day.year}" not in text

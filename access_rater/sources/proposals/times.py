@@ -11,7 +11,8 @@ from access_rater.sources.proposals.proposal import CHECK, Proposal
 from access_rater.sources.proposals.table import Column, Table
 from access_rater.sources.text.spellings import USUAL_PATTERNS, Stamp, is_written_zero
 from access_rater.sources.text.times import Clock
-from rating.config.dates import Ambiguous, order_shown_by, read_date
+from rating.config.dates import Ambiguous, order_shown_by
+from rating.config.days import DayStyle, read_day
 from topics.formats.fields import Malformed
 
 _PATTERNS = (
@@ -35,6 +36,7 @@ _PATTERNS = (
     "%b %d %H:%M:%S %Y",
     "%d%b%Y:%H:%M:%S",
 )
+_DAY = DayStyle(time_of_day=re.compile(r" 00:00:00\Z"), cut_at=40)
 _CLOCK = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?( ?[AP]M)?|[0-9]{6}", re.I)
 _LENGTH_TITLE = re.compile(r"dur|length|elapsed|sec|talk|bill|conv|hold|usage")
 _TIME_TITLE = re.compile(
@@ -138,7 +140,7 @@ def describe_dates(texts: list[str], proposal: Proposal) -> None:
 
 def is_date(text: str) -> bool:
     try:
-        read_date(text[:40].removesuffix(" 00:00:00"), None)
+        read_day(text, _DAY)
     except ValueError as error:
         return isinstance(error, Ambiguous)
     return not text.isdecimal() or len(text) == len("20261101")
