@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -11,9 +11,10 @@ from typing import TypeVar
 from access_rater.sources.text.cells import digits
 from access_rater.support.text import printable
 from rating.config import days
+from rating.config.columns import ColumnChoices, Field, Several
 from rating.config.dates import DateOrder, order_shown_by
 from rating.config.files import read_text
-from rating.config.tables import Row, column_name, read_table
+from rating.config.tables import Row, Table, column_name, find_table
 from rating.errors import ConfigError
 from rating.receivables.amounts import read_amount
 from rating.receivables.batch import refuse
@@ -36,8 +37,12 @@ HEADINGS = {
     "bill": "bill bill_number invoice invoice_number invoice_no statement",
     "note": "note notes memo",
 }
-_MONEY_OUT = "debit debits debit_amount withdrawal withdrawals".split()
-_DIRECTIONS = "type details transaction_type credit_debit debit_credit credit_or_debit cr_dr dr_cr"
+# The fields that show a row to be no payment. A user cannot name their columns.
+_MONEY_OUT = {
+    "debit": "debit debits debit_amount withdrawal withdrawals",
+    "direction": "type details transaction_type credit_debit debit_credit credit_or_debit cr_dr "
+    "dr_cr",
+}
 _TIME = re.compile(r"[ T]+[0-9]{1,2}:[0-9]{2}(:[0-9.]+)? ?([AP]M)? ?(Z|UTC|[-+][0-9:]+)?$", re.I)
 _DAY = days.DayStyle(
     time_of_day=_TIME,
@@ -49,6 +54,7 @@ _TOTAL = re.compile(r"(grand |sub)?totals?:?", re.IGNORECASE)
 
 @dataclass
 class BankFile:
+    columns: ColumnChoices
     requests: list[Request] = field(default_factory=list)
     money_out: int = 0  # rows that the file marks as debits, which are passed over
 
@@ -57,31 +63,20 @@ def read_bank_file(
     path: Path, kind: Kind, chosen: Mapping[str, str], date_order: DateOrder | None
 ) -> BankFile:
     """`chosen` gives the headings of some fields. Any row that cannot be read refuses the file."""
-    headings = {name: usual.split() for name, usual in HEADINGS.items()}
-    if kind == "opening":
-        headings["amount"].append("balance")
-        headings["reference"] += headings["bill"]
-        headings["bill"] = []
-    headings |= {name: [column_name(title)] for name, title in chosen.items()}
-    # An amount that is merged down two rows was still paid only once.
-    text = read_text(path, partial(_has_amounts, headings["amount"]), fill_merged=False)
-    rows = _rows(text, printable(path.name), headings["amount"])
-    filled = {name for row in rows for name in row.values}
-    columns = {name: [h for h in some if h in filled] for name, some in headings.items()}
+    table = _read_table(path, _fields(kind, chosen))
     for name in ("customer", "date", *(["reference"] if kind == "payment" else []), *chosen):
-        if rows and not columns[name]:
+        if table.rows and not table.columns.fields[name].used:
+            filled = sorted({heading for row in table.rows for heading in row.values})
             raise ConfigError(
                 f"{path} has no column that gives the {name}. Name one with --column "
-                f"{name}=HEADING. Its columns are {printable(', '.join(sorted(filled)))}."
+                f"{name}=HEADING. Its columns are {printable(', '.join(filled))}."
             )
-    # Only a reference may be in one column for a check and in another for a transfer.
-    columns = {name: found if name == "reference" else found[:1] for name, found in columns.items()}
-    order = date_order or order_shown_by(_cell(row, columns["date"]) for row in rows)
-    found, problems = BankFile(), []
-    for row in rows:
-        cells = {name: _cell(row, some) for name, some in columns.items()}
+    order = date_order or order_shown_by(table.cell(row, "date") for row in table.rows)
+    found, problems = BankFile(table.columns), []
+    for row in table.rows:
+        cells = {name: table.cell(row, name) for name in HEADINGS}
         try:
-            if kind == "payment" and _is_money_out(row, cells["amount"]):
+            if kind == "payment" and _is_money_out(table, row):
                 found.money_out += 1
             elif not _is_total(row, cells):
                 found.requests.append(_request(kind, cells, order, f"{row.file} {row.path}"))
@@ -96,34 +91,49 @@ def read_day(text: str, order: DateOrder | None) -> date:
     return days.read_day(text, _DAY, order)
 
 
-def _has_amounts(amount_headings: list[str], head: str) -> bool:
-    return any(column_name(title) in amount_headings for title in re.split("[,\n]", head))
+def _fields(kind: Kind, chosen: Mapping[str, str]) -> dict[str, Field]:
+    headings = {name: usual.split() for name, usual in HEADINGS.items()}
+    if kind == "opening":
+        headings["amount"].append("balance")
+        headings["reference"] += headings["bill"]
+        headings["bill"] = []
+    fields = {}
+    for name, usual in headings.items():
+        # Only a reference may be in one column for a check and in another for a transfer.
+        several = Several.FIRST_FILLED if name == "reference" else Several.LIKELIEST
+        named = (column_name(chosen[name]),) if name in chosen else ()
+        fields[name] = Field(name, tuple(usual), several, named)
+    if kind == "payment":
+        for name, others in _MONEY_OUT.items():
+            fields[name] = Field(name, tuple(others.split()), Several.FIRST_FILLED)
+    return fields
 
 
-def _rows(text: str, file: str, amount_headings: list[str]) -> list[Row]:
-    missing = "no header has"
+def _read_table(path: Path, fields: Mapping[str, Field]) -> Table:
+    """Returns the table whose header has the likeliest heading for amounts, less its repeats."""
+    amount_headings = [str(each) for each in fields["amount"].named or fields["amount"].headings]
+    # An amount that is merged down two rows was still paid only once.
+    text = read_text(path, partial(_has_amounts, amount_headings), fill_merged=False)
+    file = printable(path.name)
     for heading in amount_headings:
-        try:
-            rows = read_table(text, file, "a table", (heading,))
-        except ConfigError as error:
-            if missing not in str(error):
-                raise
-        else:
-            return [row for row in rows if column_name(row.values.get(heading, "")) != heading]
+        if table := find_table(text, file, list(fields.values()), needed=(heading,)):
+            rows = [r for r in table.rows if column_name(r.values.get(heading, "")) != heading]
+            return replace(table, rows=rows)
     raise ConfigError(
         f"{file} is not a spreadsheet with a column of amounts. Its first rows must hold the "
         "headings. Name the column with --column amount=HEADING."
     )
 
 
-def _cell(row: Row, headings: list[str]) -> str:
-    return str(next((row.values[name] for name in headings if name in row.values), ""))
+def _has_amounts(amount_headings: list[str], head: str) -> bool:
+    return any(column_name(title) in amount_headings for title in re.split("[,\n]", head))
 
 
-def _is_money_out(row: Row, amount: str) -> bool:
-    if any(row.values.get(name, "").lower() in ("debit", "dr") for name in _DIRECTIONS.split()):
+def _is_money_out(table: Table, row: Row) -> bool:
+    if any(cell.lower() in ("debit", "dr") for cell in table.cells(row, "direction")):
         return True
-    return not amount.strip("0.,$- ") and bool(_cell(row, _MONEY_OUT))
+    has_amount = table.cell(row, "amount").strip("0.,$- ")
+    return not has_amount and bool(table.cell(row, "debit"))
 
 
 def _is_total(row: Row, cells: Mapping[str, str]) -> bool:

@@ -1,10 +1,12 @@
 """Says what a file that cannot be read seems to be, and what to do about it."""
 
 import re
+from functools import partial
 
 from access_rater.sources.opening import Opened
 from access_rater.sources.text.cells import head_rows
-from rating.config.tables import DELIMITERS, MAX_TITLE_ROWS, column_name
+from rating.config.headers import find_delimited_header, widest_top_row
+from rating.config.tables import column_name
 
 BROADWORKS = re.compile(rb'(sep=.)?\s*"?version=\S+ encoding=\S+')
 _EXPORT = 'export the calls as CSV, and read them with a source that has format = "csv"'
@@ -33,25 +35,28 @@ _TABLES = {
 
 
 def unread_kind(file: Opened) -> str | None:
-    """What a file is, where its first bytes show that no reader should try it."""
+    """Says what a file is, where its first bytes show that no reader should try it."""
     return next((what for start, what in _UNREAD.items() if re.match(start, file.head, re.S)), None)
 
 
 def foreign_layout(file: Opened) -> str | None:
-    """A layout that has no format of its own."""
+    """Describes a layout that is known but has no reader, and says how to read it."""
     if file.head.lstrip().startswith(b"<?xml"):
         return f"XML that no source reads: {_EXPORT}"
-    for delimiter in DELIMITERS:
-        for _, cells in head_rows(file, delimiter)[:MAX_TITLE_ROWS]:
-            names = set(map(column_name, cells))
-            if table := next((t for needed, t in _TABLES.items() if names >= set(needed)), None):
-                return table
+    if found := find_delimited_header(partial(head_rows, file), _known_table):
+        _, header = found
+        return header.match
     return None
 
 
+def _known_table(titles: list[str]) -> str | None:
+    names = set(map(column_name, titles))
+    return next((table for needed, table in _TABLES.items() if names >= set(needed)), None)
+
+
 def some_table(file: Opened) -> str | None:
-    rows = (cells for mark in DELIMITERS for _, cells in head_rows(file, mark)[:MAX_TITLE_ROWS])
-    widest = max(map(len, rows), default=0)
-    if widest < 3 or b"\0" in file.head:
+    """Describes a file that has columns, none of which are known."""
+    _, cells = widest_top_row(partial(head_rows, file)) or (0, [])
+    if len(cells) < 3 or b"\0" in file.head:
         return None
-    return f"a table of {widest} columns: {_CSV_SOURCE} columns to say where each field is"
+    return f"a table of {len(cells)} columns: {_CSV_SOURCE} columns to say where each field is"

@@ -11,6 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from rating.config.columns import ColumnChoices
 from rating.config.files import wide_encoding
 from rating.config.workbooks import MAX_WORKBOOK_BYTES, WorkbookError, is_workbook, workbook_text
 from rating.inputs import MAX_EVENT_BYTES, Origin, Received, within_limit
@@ -63,6 +64,7 @@ class Opened:
         self.name = name
         self.resume_at = start  # after the last whole line, in a file that can be entered there
         self.open_line: int | None = None  # the last line's number, if it has no line ending
+        self.columns: ColumnChoices | None = None  # of a CSV file, under its first header
         self.ignored: dict[str, None] = {}  # names in the file that nothing reads, in order
         self.unseen: set[str] = set()  # names in the source's settings that no record has had
         self._stream = stream

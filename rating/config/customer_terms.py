@@ -27,6 +27,7 @@ from rating.config.sections import (
 from rating.tariff import ELEMENTS_NAMED, Tariff
 
 WHOLE_PERCENT = whole(0, 100)
+REPORT_KEYS = ("effective", "office", "state", *get_args(Factor))
 _HOLDINGS = {"cics", "trunk_groups"}
 _PARTICULARS = {"name", "billing_account", "address", "acna"}
 _TERMS = ("factors", "contract_rates", "meet_points", "facilities")
@@ -50,7 +51,7 @@ def read_reports(
 
 def _report(section: Section, offices: Mapping[str, Office]) -> FactorReport:
     before = noted()
-    section.allow("effective", "office", "state", *get_args(Factor))
+    section.allow(*REPORT_KEYS)
     office = section.maybe("office", partial(_known_office, offices))
     state = section.maybe("state", one_of(STATES))
     percents = {

@@ -9,13 +9,13 @@ from rating.config.area_codes import STATES
 from rating.config.sections import Reader, Section, list_of, one_of, text, whole
 from rating.tariff import COLUMNS, Tariff
 
+OFFICE_KEYS = ("state", "serves", "area", "zone", "provided_via", "tandem_owner", "transport_miles")
+
 
 def read_office(
     name: str, section: Section, tariff: Tariff, intrastate: Mapping[str, Tariff]
 ) -> Office:
-    section.allow(
-        "state", "serves", "area", "zone", "provided_via", "tandem_owner", "transport_miles"
-    )
+    section.allow(*OFFICE_KEYS)
     state = section.need_or("state", one_of(STATES), "")
     served = {state} | (section.maybe("serves", _states) or set())
     tariffs = [tariff, *(intrastate[each] for each in sorted(served) if each in intrastate)]

@@ -8,6 +8,7 @@ from unicodedata import normalize
 
 from msgspec import Struct, structs
 
+from rating.config.columns import ColumnChoices
 from rating.end_user.spellings import is_phone_number
 from rating.events import LineEvent
 
@@ -39,6 +40,7 @@ class Sheet:
     terms: frozenset[str]  # those that it speaks of, so that a blank cell takes one away
     rows: list[Row] = field(default_factory=list)
     bad_rows: list[Remark] = field(default_factory=list)
+    columns: ColumnChoices | None = None  # of the file that it was read from
 
 
 @dataclass(slots=True)
@@ -52,7 +54,7 @@ class Listing:
 
 
 def listing_of(sheet: Sheet) -> Listing:
-    """Rows that agree count once. Where rows for one line disagree, none is believed."""
+    """Returns one row for each line. Rows that agree count once, and rows that differ are bad."""
     listing = Listing(bad_rows=list(sheet.bad_rows))
     unread = {name_of(bad.account, bad.line): bad.row for bad in sheet.bad_rows if bad.line}
     rows_of: defaultdict[Name, list[Row]] = defaultdict(list)
@@ -79,7 +81,10 @@ def listing_of(sheet: Sheet) -> Listing:
 
 
 def set_aside_respelled(listing: Listing, accounts: Collection[str]) -> None:
-    """A spreadsheet that makes 00123 into 123 must not move a subscriber to a new account."""
+    """Makes a bad row of each whose account only respells a known one, as 123 does 00123.
+
+    A spreadsheet does that, and the subscriber must not be moved to a new account.
+    """
     gone = set(accounts).difference(row.terms.account for row in listing.serving.values())
     by_digits = {digits: account for account in sorted(gone) if (digits := _digits(account))}
     for name, row in list(listing.serving.items()) if by_digits else ():

@@ -39,7 +39,7 @@ def read_sheet(path: Path, source: Source, config: Config) -> tuple[Sheet, list[
             raise Refused("is empty: it has not even a header")
         records = read_opened(file, source)
         delimiter, _, columns = find_header(file, source)
-        sheet = Sheet(source.name, _terms(columns, source))
+        sheet = Sheet(source.name, _terms(columns, source), columns=columns.choices)
         for record in records:
             if record.verdict is None:
                 _add(record, sheet, config)

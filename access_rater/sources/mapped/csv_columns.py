@@ -1,11 +1,15 @@
 """Finds a CSV file's delimiter and header, and the place of each field in its rows."""
 
+from functools import cached_property, partial
+
 from access_rater.sources.mapped.event_fields import ALL_COLUMNS, is_time
 from access_rater.sources.opening import Opened, Refused
 from access_rater.sources.settings import Source
 from access_rater.sources.settings.fields import OTHER_COLUMNS, USAGE_FIELDS
 from access_rater.sources.text.cells import head_rows
-from rating.config.tables import DELIMITERS, MAX_TITLE_ROWS, column_name
+from rating.config.columns import Column, ColumnChoices, Field, Several, choose_columns
+from rating.config.headers import find_delimited_header, widest_top_row
+from rating.config.tables import column_name
 from rating.events import CALL_TIMES
 from topics.formats.fields import Malformed
 
@@ -41,12 +45,29 @@ class Columns:
         self.usual_type = source.defaults.get("type", "cdr" if is_call else None)
         if self.usual_type is None and "type" not in self.places:
             raise Malformed("no column is named type")
-        used = self._used(source)
-        self.needed = 1 + max(used, default=0)
-        self.ignored = [title for at, title in enumerate(titles) if title and at not in used]
+        self._titles, self._used = titles, self._used_places(source)
+        self.needed = 1 + max((max(at) for at in self._used.values()), default=0)
+
+    @cached_property
+    def choices(self) -> ColumnChoices:
+        """Which columns are read for what. One that a rule matches is under `match.NAME`."""
+        headed = (
+            zip(self._titles, self.names, strict=True) if self._titles else [("", "")] * self.needed
+        )
+        columns = [Column(at, title, name) for at, (title, name) in enumerate(headed, 1)]
+        fields = (
+            Field(
+                name,
+                headings=(name, name.replace("_", "")),
+                several=Several.JOINED,
+                named=tuple(at + 1 for at in places),
+            )
+            for name, places in self._used.items()
+        )
+        return choose_columns(columns, fields)
 
     def pick(self, cells: list[str]) -> dict[str, str]:
-        """Several columns for one field are joined, as a date and a time are."""
+        """Returns a row's filled cells by field. Several for one field are joined with spaces."""
         picked = {
             field: cells[at[0]] if len(at) == 1 else " ".join(cells[i] for i in at).strip()
             for field, at in self.places.items()
@@ -54,48 +75,60 @@ class Columns:
         }
         return {field: text for field, text in picked.items() if text not in ("", "NULL", "\\N")}
 
-    def _used(self, source: Source) -> set[int]:
-        """The places that give a field, or that a rule matches."""
+    def _used_places(self, source: Source) -> dict[str, list[int]]:
+        """Returns the places that give a field, or that a rule matches."""
         known = ALL_COLUMNS
         if "type" not in self.places and self.usual_type in USAGE_FIELDS:
             known = USAGE_FIELDS[self.usual_type].union(OTHER_COLUMNS, ["call_id"])
-        fields = self.places.keys() & known.union(source.columns)
-        used = {at for field in fields for at in self.places[field]}
+        used = {n: at for n, at in self.places.items() if n in known or n in source.columns}
         for rule in source.rules:
             for name in rule.patterns:
                 if name in self.names:
-                    used.add(self.names.index(name))
+                    used[f"match.{name}"] = [self.names.index(name)]
                 elif name.isdecimal():
-                    used.add(int(name) - 1)
+                    used[f"match.{name}"] = [int(name) - 1]
                 elif name not in self.places:
                     raise Malformed(f"no column is named {name}, which {rule.name} matches")
         return used
 
 
 def _respelled(names: list[str], known: list[str]) -> list[str]:
-    """A database or a spreadsheet may have made `calledNumber` into `CALLEDNUMBER`."""
+    """Restores known names that a database has run together, as in `CALLEDNUMBER`."""
     by_letters = {name.replace("_", ""): name for name in known if name not in names}
     return [name if name in known else by_letters.get(name, name) for name in names]
 
 
 def find_header(file: Opened, source: Source) -> tuple[str, int, Columns]:
-    """The delimiter, the header's line (0 where there is none) and the columns."""
-    widest, lack = 0, "it has no rows"
-    for delimiter in DELIMITERS:
-        for line, cells in head_rows(file, delimiter)[:MAX_TITLE_ROWS]:
-            try:
-                if source.has_header:
-                    return delimiter, line, Columns(cells, source)
-                return delimiter, 0, _by_position(cells, source)
-            except Malformed as error:
-                if len(cells) > widest:
-                    widest, lack = len(cells), f"on line {line}, {error}"
+    """Returns the delimiter, the header's line (0 where there is none) and the columns.
+
+    Raises Refused, saying what the widest of the top rows lacks.
+    """
+
+    def columns_of(cells: list[str]) -> Columns | None:
+        columns = _columns_or_fault(cells, source)
+        return columns if isinstance(columns, Columns) else None
+
+    if found := find_delimited_header(partial(head_rows, file), columns_of):
+        delimiter, header = found
+        return delimiter, header.line if source.has_header else 0, header.match
+    lack = "it has no rows"
+    if widest := widest_top_row(partial(head_rows, file)):
+        line, cells = widest
+        lack = f"on line {line}, {_columns_or_fault(cells, source)}"
     if source.name:
         raise Refused(f"is not the CSV that source {source.name} reads: {lack}")
     raise Refused(f"is not JSON, nor CSV whose header names event fields: {lack}")
 
 
+def _columns_or_fault(cells: list[str], source: Source) -> Columns | str:
+    try:
+        return Columns(cells, source) if source.has_header else _by_position(cells, source)
+    except Malformed as error:
+        return str(error)
+
+
 def _by_position(cells: list[str], source: Source) -> Columns:
+    """Returns the columns of a file with no header. Raises Malformed if the row is no record."""
     columns = Columns([], source)
     if len(cells) < columns.needed:
         raise Malformed(f"there is no column {columns.needed}")

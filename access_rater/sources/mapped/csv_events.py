@@ -41,7 +41,8 @@ class _Table:
         names, needed = self._columns.names, self._columns.needed
         if twice := [name for name, count in Counter(names).items() if name and count > 1]:
             raise Refused(f"has two columns named {twice[0]}: rename one")
-        file.ignored = dict.fromkeys(self._columns.ignored)
+        file.columns = self._columns.choices
+        file.ignored = dict.fromkeys(column.title for column in file.columns.left if column.title)
         self._is_broadworks = BROADWORKS.match(file.head) is not None
         self._varies = source.varying_width or self._is_broadworks
         rows = [row for line, row in head_rows(file, self.delimiter) if line > self.header_line]
@@ -102,7 +103,10 @@ class _Table:
         )
 
     def _takes_as_header(self, cells: list[str]) -> bool:
-        """Files that were joined repeat their header, and its order may change."""
+        """Returns whether the row is another header, and if so reads on under it.
+
+        Files that were joined repeat their header, and its order may change.
+        """
         names = [column_name(cell).replace("_", "") for cell in cells]
         known = {name.replace("_", "") for name in self._columns.names} - {""}
         if len(known.intersection(names)) <= len(known) / 2:
@@ -142,7 +146,7 @@ def _whole_rows(lines: Iterator[Received], table: _Table) -> Iterator[Received]:
 
 
 def _continuing(start: bytes, ahead: deque[Received], table: _Table) -> int:
-    """How many of the next lines complete the row, if any number does."""
+    """Returns how many of the next lines complete the row, or 0 if no number does."""
     following = takewhile(lambda record: record.verdict is None, ahead)
     lines = (decode_narrow(line) + "\n" for line in chain([start], (r.body for r in following)))
     reader = csv.reader(lines, delimiter=table.delimiter, skipinitialspace=True, strict=True)

@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from access_rater.sources.opening import Opened
 from access_rater.sources.text.cells import digits, head_rows
-from rating.config.tables import DELIMITERS, MAX_TITLE_ROWS, column_name
+from rating.config.headers import DELIMITERS, find_header
+from rating.config.tables import column_name
 from rating.numbers import read_number
 from topics.formats.fields import Malformed
 
@@ -44,7 +46,7 @@ class Column:
 
     @property
     def is_unique(self) -> bool:
-        """But for rows that a switch wrote twice."""
+        """Whether each row has a value of its own, but for a few that a switch wrote twice."""
         return len(self.filled) == len(self.cells) and len(self.codes) > len(self.cells) * 0.9
 
     def mostly(self, test: Callable[[str], object]) -> bool:
@@ -53,7 +55,7 @@ class Column:
 
 
 class Table:
-    """Each column is taken for one purpose."""
+    """The columns of a file. Each is free until it is taken for one purpose."""
 
     def __init__(self, titles: list[str], rows: list[list[str]]) -> None:
         self.has_header = bool(titles)
@@ -64,12 +66,12 @@ class Table:
         self.free = list(self.columns)
 
     def titled(self, *patterns: str) -> Iterator[Column]:
-        """The free columns in whose names a pattern is found, by the patterns' order."""
+        """Yields the free columns in whose names a pattern is found, by the patterns' order."""
         found = (c for p in patterns for c in self.free if c.name and re.search(p, c.name))
         return iter(dict.fromkeys(found))
 
     def take(self, *candidates: Column | None) -> Column | None:
-        """The first of them."""
+        """Takes the first candidate that is not None, and returns it."""
         column = next(filter(None, candidates), None)
         if column in self.free:
             self.free.remove(column)
@@ -84,10 +86,12 @@ def is_phone(text: str) -> bool:
 
 
 def read_table(file: Opened) -> Table | None:
-    """Under the delimiter that gives the most rows of one width."""
+    """Returns the first rows, split at the delimiter that gives the most rows of one width."""
     best: list[list[str]] = []
     for delimiter in DELIMITERS:
-        rows = [cells for _, cells in head_rows(file, delimiter)[:_MAX_ROWS] if len(cells) > 1]
+        rows = [
+            cells for _, cells in islice(head_rows(file, delimiter), _MAX_ROWS) if len(cells) > 1
+        ]
         for width, _ in Counter(map(len, rows)).most_common(1):
             same = [cells for cells in rows if len(cells) == width]
             if width <= MAX_COLUMNS and len(same) * width > sum(map(len, best)):
@@ -96,8 +100,8 @@ def read_table(file: Opened) -> Table | None:
         return None
     # A spreadsheet makes its titles as wide as its table, but leaves most of their cells empty.
     fullest = max(sum(map(bool, cells)) for cells in best)
-    start = next(at for at, cells in enumerate(best) if sum(map(bool, cells)) * 2 > fullest)
-    first, *rest = best[start if start < MAX_TITLE_ROWS else 0 :]
+    header = find_header(enumerate(best), lambda cells: sum(map(bool, cells)) * 2 > fullest)
+    first, *rest = best[header.line if header else 0 :]
     if any(_VALUE.fullmatch(cell) for cell in first):
         return Table([], [first, *rest])
     return Table(first, [cells for cells in rest if any(map(_VALUE.fullmatch, cells))])

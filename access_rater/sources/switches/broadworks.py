@@ -17,7 +17,8 @@ from access_rater.sources.settings.rules import Cell, Rule
 from access_rater.sources.switches.calls import call_fields, dialled_and_routed
 from access_rater.sources.text.cells import digits, split, split_escaped, unspoiled
 from access_rater.sources.text.spellings import is_written_zero
-from rating.config.tables import DELIMITERS, MAX_TITLE_ROWS, cell_text
+from rating.config.headers import DELIMITERS, MAX_TITLE_ROWS
+from rating.config.tables import cell_text
 from rating.inputs import Received
 from topics.formats.fields import Malformed
 

@@ -10,12 +10,13 @@ from access_rater.sources.drafts import Fields
 from access_rater.sources.opening import Opened
 from access_rater.sources.text.cells import head_rows, in_ms, seconds
 from access_rater.sources.text.times import Clock
-from rating.config.tables import MAX_TITLE_ROWS
+from rating.config.headers import find_header, top_rows
 from rating.inputs import Received
 from rating.numbers import is_toll_free, read_number
 from topics.formats.fields import Malformed
 
 _ROUNDING = timedelta(seconds=2)
+_MAX_TITLE_CELLS = 2  # a title and its date
 _WHOLE = re.compile(r"[2-9][0-9]{9}|\+[0-9]+")
 
 
@@ -30,7 +31,7 @@ class Stamps(NamedTuple):
 
 
 def call_fields(set_up: datetime, answer: datetime | None, hang_up: datetime | None) -> Fields:
-    """Set-up stands in for the IAM, and hang-up for the release."""
+    """Returns a call's fields, with its set-up as the IAM and its hang-up as the release."""
     return {
         "type": "cdr",
         "signaling": "ss7",
@@ -41,7 +42,10 @@ def call_fields(set_up: datetime, answer: datetime | None, hang_up: datetime | N
 
 
 def dialled_and_routed(dialled: str, translated: str, routed: str = "") -> Fields:
-    """A number that was dialled short gives way to its full form. A toll-free one always stays."""
+    """Returns the called and routing numbers.
+
+    The called one is the toll-free form if there is one, and otherwise the first that is whole.
+    """
     forms = {read_number(text) or "": text for text in (dialled, translated, routed)}
     whole = [text for number, text in forms.items() if _WHOLE.fullmatch(number)]
     toll_free = [text for number, text in forms.items() if is_toll_free(number)]
@@ -53,7 +57,10 @@ def dialled_and_routed(dialled: str, translated: str, routed: str = "") -> Field
 
 
 def own_length_ms(call: Fields, whole: timedelta | None, talk: timedelta) -> int | None:
-    """The record's own figure that its times must fit. Talk time need only fit inside them."""
+    """Returns the record's own length, to check its times against, or None if it has none.
+
+    Talk time is returned only if it is longer than the times allow.
+    """
     set_up, answer, hang_up = call["iam_at"], call["answer_at"], call["release_received_at"]
     if hang_up is None:
         return None
@@ -65,7 +72,7 @@ def own_length_ms(call: Fields, whole: timedelta | None, talk: timedelta) -> int
 
 
 def stamped_call(stamps: Stamps, clock: Clock, others: Fields) -> tuple[Fields, Fields | None]:
-    """The call, and the call as the first release read it if that may differ."""
+    """Returns the call, and the call as the first release read it if that may differ."""
     whole, talk = seconds("duration", stamps.duration), seconds("billsec", stamps.billsec or "0")
     call = _timed(stamps, clock, whole, talk)
     others = others | {"elapsed_ms": own_length_ms(call, whole, talk)}
@@ -90,11 +97,12 @@ def is_added_header(cells: Sequence[str]) -> bool:
 
 
 def under_added_header(file: Opened, delimiter: str) -> Iterator[Received]:
-    """The lines of a format that has no header, less a header and title that someone gave it."""
-    above = 0
-    for line, cells in head_rows(file, delimiter)[:MAX_TITLE_ROWS]:
-        if is_added_header(cells):
-            above = line
-        if sum(map(bool, cells)) > len(("a title", "its date")):
+    """Yields the lines of a format that has no header, less any header and title added to it."""
+    rows = []
+    for line, cells in top_rows(head_rows(file, delimiter)):
+        rows.append((line, cells))
+        if sum(map(bool, cells)) > _MAX_TITLE_CELLS:  # This is the header, or the first call.
             break
+    header = find_header(reversed(rows), is_added_header)
+    above = header.line if header else 0
     return (record for record in file.lines() if (record.origin.line or 0) > above)

@@ -12,7 +12,8 @@ from access_rater.sources.switches.kamailio_dialogs import FIXED, NUMBERS, Row, 
 from access_rater.sources.text.cells import delimiter_for, head_rows, split, unspoiled
 from access_rater.sources.text.times import Clock
 from rating.config.files import decode_narrow
-from rating.config.tables import MAX_TITLE_ROWS, column_name
+from rating.config.headers import find_header
+from rating.config.tables import column_name
 from rating.inputs import Problem, Received
 from rating.numbers import read_number
 from topics.formats.fields import Malformed
@@ -55,10 +56,10 @@ def number_columns(file: Opened) -> dict[str, int]:
 class _Table:
     def __init__(self, file: Opened) -> None:
         self.delimiter = delimiter_for(file, _fits) or "|"
-        rows = head_rows(file, self.delimiter)
-        headers = ((line, cells) for line, cells in rows[:MAX_TITLE_ROWS] if _is_header(cells))
-        self.header_line, header = next(headers, (0, []))
-        self.names = list(map(column_name, header))
+        rows = list(head_rows(file, self.delimiter))
+        header = find_header(rows, _is_header)
+        self.header_line = header.line if header else 0
+        self.names = list(map(column_name, header.titles)) if header else []
         self.first_rows = [Row(cells, self.names) for _, cells in rows if not _is_header(cells)]
         self.invites = [row for row in self.first_rows if row.method == "INVITE"]
 

@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
 from access_rater.sources.opening import Opened
 from rating.config.files import decode_narrow
-from rating.config.tables import DELIMITERS, cell_text
+from rating.config.headers import DELIMITERS, NumberedRow
+from rating.config.tables import cell_text
 from topics.formats.fields import Malformed
 
 _DIGITS_AS_TEXT = (
@@ -34,7 +35,7 @@ _HOURS = re.compile(r"([0-9]{1,4}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]{1,9})?)")
 
 
 def split_escaped(line: bytes, delimiter: str) -> list[str]:
-    """For a file that quotes nothing, and puts a backslash before a delimiter in a cell."""
+    """Splits a line that quotes nothing, and puts a backslash before a delimiter in a cell."""
     lines = [decode_narrow(line)]
     try:
         cells = next(
@@ -61,20 +62,18 @@ def split(line: bytes, delimiter: str) -> list[str]:
     return list(map(cell_text if "'" in text or '="' in text else str.strip, cells))
 
 
-def head_rows(file: Opened, delimiter: str) -> list[tuple[int, list[str]]]:
-    """The first rows that can be split and are not empty, with their line numbers."""
-    rows = []
+def head_rows(file: Opened, delimiter: str) -> Iterator[NumberedRow]:
+    """Yields the first rows that can be split and are not empty, with their line numbers."""
     for number, line in file.head_lines():
         try:
             if any(cells := split(line, delimiter)):
-                rows.append((number, cells))
+                yield number, cells
         except Malformed:
             continue
-    return rows
 
 
 def delimiter_for(file: Opened, fits: Callable[[list[str]], object]) -> str | None:
-    """The delimiter under which one of the first rows has the expected shape."""
+    """Returns the delimiter under which one of the first rows has the expected shape."""
     return next((d for d in DELIMITERS if any(fits(row) for _, row in head_rows(file, d))), None)
 
 
@@ -87,11 +86,13 @@ def restore_digits(event: dict[str, Any]) -> None:
 
 
 def digits(name: str, text: str) -> str:
+    """Returns a cell's digits without a spreadsheet's `.0` or thousands separators."""
     found = _WHOLE.fullmatch(text)
     return (found[1] or found[2].replace(",", "")) if found else unspoiled(name, text)
 
 
 def unspoiled(name: str, text: str) -> str:
+    """Writes out `1.23E+2`. Raises Malformed if digits were lost, or the cell shows an error."""
     found = _SCIENTIFIC.fullmatch(text)
     if found and len(found[2] or "") == int(found[3]):
         return found[1] + (found[2] or "")
@@ -124,7 +125,7 @@ def milliseconds(name: str, text: str) -> int:
 
 
 def _amount(name: str, text: str, doubtful: str) -> Decimal:
-    """Before three last digits, the `doubtful` mark may set off thousands or decimals."""
+    """Reads a length of time. Refuses the `doubtful` mark where it may set off thousands."""
     if text[-4:-3] == doubtful and len(text) <= len("999,999") and not text.startswith("0"):
         raise Malformed(f"{name} {text!r} has two readings: write it with no thousands separator")
     if len(text) < 20 and _GROUPED.fullmatch(text):

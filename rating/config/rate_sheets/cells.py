@@ -4,22 +4,32 @@ import re
 from decimal import Decimal
 from unicodedata import combining, normalize
 
-from rating.config.tables import column_name
+from rating.config.columns import Field, Several
+from rating.config.tables import column_name, key_for
 from rating.figures import SHEET_PERCENT, SHEET_RATE, read_figure
 from rating.money import plain, shortest
 
-_HEADINGS = {
+# The headings that each field may go under, besides its own name.
+_OTHER_HEADINGS = {
     "element": "rate_element",
     "component": "class rate_component",
     "rate": "price dollars rate_usd rate_dollars rate_in_dollars rate_per_minute",
-    "per_mile": "permile",
+    "unit": "units",
     "from": "effective effective_date effective_from from_date start start_date",
     "until": "to through thru end end_date effective_to",
     "section": "tariff_section sec",
-    "unit": "units",
     "states": "state",
+    "area": "",
+    "zone": "",
+    "provided_via": "",
+    "per_mile": "permile",
+    "meet_point": "",
+    "end_office": "",
 }
-_COLUMNS = {other: name for name, others in _HEADINGS.items() for other in others.split()}
+FIELDS = tuple(
+    Field(name, (name, *others.split()), Several.MUST_AGREE)
+    for name, others in _OTHER_HEADINGS.items()
+)
 _YES, _NO = ("yes", "y", "true", "x", "1", "✓", "✔"), ("no", "n", "false", "0", "-")
 _UNIT_WORDS = {
     "minute": "minute minutes min mou access",
@@ -30,9 +40,14 @@ _UNIT_WORDS = {
 }
 
 
+def spelled_out(title: str) -> str:
+    """Returns a title's heading. `Rate ¢` is `rate_cents`, so that it is not taken for dollars."""
+    return column_name(title.replace("¢", " cents"))
+
+
 def heading(title: str) -> str:
-    name = column_name(title.replace("¢", " cents"))
-    return _COLUMNS.get(name, name)
+    """Returns the field that a title stands for, or else its own heading."""
+    return key_for(spelled_out(title), FIELDS)
 
 
 def yes_or_no(cell: str) -> bool:

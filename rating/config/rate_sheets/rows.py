@@ -10,11 +10,11 @@ from typing import Any
 
 from rating.config.dates import DateOrder, order_shown_by
 from rating.config.mistakes import noting, warn
-from rating.config.rate_sheets.cells import figure_and_unit, heading, units
+from rating.config.rate_sheets.cells import FIELDS, figure_and_unit, spelled_out, units
 from rating.config.rate_sheets.names import Named, named
 from rating.config.schedule_rates import label
 from rating.config.spreadsheets import cell_date, without_remarks
-from rating.config.tables import Row, read_table
+from rating.config.tables import Row, Table, need_table
 from rating.errors import ConfigError
 
 COLUMNS = ("element", "component", "rate", "unit", "from", "until", "section")
@@ -36,7 +36,7 @@ class RateRow:
     section: str
 
     def table(self, **keys: Any) -> Row:
-        """As a tariff file would have it, with the sheet's line for messages."""
+        """Returns the rate as a tariff file would have it, with the sheet's line for messages."""
         place = {key: self.row.values[key] for key in PLACE_COLUMNS if key in self.row.values}
         if "states" in place:
             place["states"] = re.findall(r"\w+", place["states"])
@@ -50,10 +50,15 @@ class RateRow:
             raise self.row.error("rate", f"this is not charged by the {min(wrong)}")
 
 
-def read_rows(text: str, file: str, order: DateOrder | None) -> list[RateRow]:
-    table = read_table(
-        text, file, "a rate sheet", ("element", "rate"), name_of=heading, as_typed=True
+def rate_table(text: str, file: str) -> Table:
+    needed = ("element", "rate")
+    return need_table(
+        text, file, "a rate sheet", FIELDS, needed, name_of=spelled_out, as_typed=True
     )
+
+
+def read_rows(text: str, file: str, order: DateOrder | None) -> list[RateRow]:
+    table = rate_table(text, file).rows
     if len(table) > MAX_ROWS:
         raise ConfigError(f"{file} has {len(table):,} rows, over the limit of {MAX_ROWS:,} rates")
     rows = [row for row in map(without_remarks, table) if row.values and not _is_footnote(row)]
@@ -71,7 +76,7 @@ def read_rows(text: str, file: str, order: DateOrder | None) -> list[RateRow]:
 
 
 def end_at_successors(tables: Iterable[Row]) -> None:
-    """Of one thing's rates for the same offices, each holds until the next begins."""
+    """Ends each of one charge's rates the day before the next for the same offices begins."""
     series: dict[str, list[Row]] = {}
     for table in tables:
         place = repr([table.values.get(key) for key in PLACE_COLUMNS]).lower()
@@ -88,7 +93,7 @@ def _is_footnote(row: Row) -> bool:
 
 
 def _date_order(rows: list[Row]) -> DateOrder | None:
-    """A US tariff's 7/1/2026 is in July. The clerk is told, unless another date shows it."""
+    """Returns the order that the dates show, or else month first, as in the US, with a warning."""
     cells = [(row, row.values.get(key, "")) for row in rows for key in ("from", "until")]
     if shown := order_shown_by(cell for _, cell in cells):
         return shown

@@ -2,6 +2,7 @@ import pytest
 
 from access_rater.accounts.bank_file import read_bank_file
 from rating.errors import ConfigError
+from tests.support.columns import titles_in
 
 HEAD = "customer,amount,date,reference\n"
 CLEAN = HEAD + "ACME,1234.50,2025-11-20,1042\nCafé,7.00,2025-11-05,A-7\n"
@@ -63,3 +64,25 @@ def test_every_row_that_cannot_be_read_is_named(read):
 def test_opening_balances_may_be_credits_and_go_by_their_old_invoices(read):
     content = "Customer,Invoice,Invoice Date,Balance\nACME,INV-8,2025-09-02,(12.00)"
     assert read(content, "opening") == [("ACME", "-12.00", "2025-09-02", "INV-8")]
+
+
+def test_it_says_which_columns_it_used_and_which_could_have_been_meant(tmp_path):
+    path = tmp_path / "bank.csv"
+    path.write_text(
+        "Posting Date,Description,Name,Debit,Credit,Check #,Transaction ID,Balance\n"
+        "11/20/2025,Deposit,ACME,,7.00,1042,T1,9000.00\n"
+        "11/21/2025,Fee,,15.00,,,T2,8985.00\n"
+    )
+    used = {
+        "customer": ["Name"],
+        "amount": ["Credit"],
+        "date": ["Posting Date"],
+        "reference": ["Check #", "Transaction ID"],
+        "debit": ["Debit"],
+    }
+    columns = read_bank_file(path, "payment", {}, None).columns
+    assert titles_in(columns) == (used, {"customer": ["Description"]}, ["Description", "Balance"])
+
+    columns = read_bank_file(path, "payment", {"customer": "description"}, None).columns
+    used["customer"] = ["Description"]
+    assert titles_in(columns) == (used, {"customer": ["Name"]}, ["Name", "Balance"])

@@ -8,6 +8,7 @@ from access_rater.intake.subscribers.preview import preview_files
 from access_rater.sources import source_named
 from access_rater.sources.configuration import load
 from rating.errors import ConfigError
+from tests.support.columns import titles_in
 from tests.support.company import Run, config_of, verdicts
 from tests.support.end_users import WITH_USF
 from tests.support.subscribers import HEADER, SYNCING, Office, row, text_of
@@ -139,3 +140,9 @@ def test_check_names_every_bad_row_of_a_sheet(tmp_path):
     assert ":11: bad row (account A9, line 6203410009): 'lifline' is no field" in misspelt
     assert ":12: bad row (account NAN" in nameless
     assert summary.endswith("has 9 lines and 2 bad rows")
+
+
+def test_a_sheet_says_which_columns_it_used(office):
+    sheet = office.read("Acct,Account,Phone,Kind,Route\nA1,77,6203410001,residential,4\n")
+    used = {"account": ["Acct"], "line": ["Phone"], "kind": ["Kind"]}
+    assert titles_in(sheet.columns) == (used, {"account": ["Account"]}, ["Account", "Route"])
