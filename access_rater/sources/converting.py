@@ -10,8 +10,8 @@ from access_rater.sources.drafts import Draft, Fields, Skip
 from access_rater.sources.opening import Opened
 from access_rater.sources.queries import query_of
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.formats import MAPPED_FORMATS
 from access_rater.sources.settings.rules import Cell, Rule, as_text
+from access_rater.sources.settings.source import MAPPED_FORMATS
 from access_rater.sources.text.cells import restore_digits
 from rating.inputs import Problem, Received, within_limit
 from rating.numbers import carrier_in, split_parameters

@@ -1,16 +1,17 @@
 """Picks a file's reader, or refuses the file and says what it seems to be."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from access_rater.sources.likeness import foreign_layout, some_table, unread_kind
-from access_rater.sources.mapped import csv_events, json_events
+from access_rater.sources.mapped.csv_columns import header_fault
 from access_rater.sources.opening import Opened, Refused, SheetChoice
+from access_rater.sources.reader import Reader
 from access_rater.sources.readers import READERS
 from access_rater.sources.settings import Source
+from access_rater.sources.settings.source import MAPPED_FORMATS
 from rating.inputs import Received
 
 ASK_CHECK = ". `check` with no --source proposes one"
-_AS_CSV = 'CSV events: name no --source, or one that has format = "csv"'
 
 
 def read_opened(file: Opened, source: Source | None) -> Iterator[Received]:
@@ -19,36 +20,19 @@ def read_opened(file: Opened, source: Source | None) -> Iterator[Received]:
         return iter(())
     if what := unread_kind(file):
         raise Refused(f"is {what}")
-
     source = source or Source()
-    if source.format == "json" and source.columns and json_events.is_json(file):
-        return json_events.read(file, source)
-    if source.format != "csv":
-        reader, title = READERS[source.format or "json"]
-        if reader.recognises(file):
-            records: Iterator[Received] = reader.read(file, source)
-            return records
-        if source.format:
-            as_csv = csv_events.recognises(file, Source())
-            likeness = _other_format(file) or (_AS_CSV if as_csv else None)
-            likeness = likeness or foreign_layout(file) or some_table(file)
-            refusal = f"is not {title}, which source {source.name} reads"
-            raise Refused(_with(refusal, likeness))
-    try:
-        return csv_events.read(file, source)
-    except Refused as error:
-        if csv_events.recognises(file, source):
-            raise
-        likeness = _other_format(file) or (None if source.columns else foreign_layout(file))
-        if likeness:
-            refusal = f"is not {'CSV' if source.format else 'JSON or CSV'} with events"
-            raise Refused(_with(refusal, likeness)) from None
-        likeness = foreign_layout(file) if source.columns else some_table(file)
-        raise Refused(_with(str(error), likeness)) from None
+    for name in [source.format] if source.format else MAPPED_FORMATS:
+        if READERS[name].can_read(file, source):
+            return READERS[name].read(file, source)
+    if source.format in ("", "csv"):
+        raise Refused(_why_not_csv(file, source))
+    likeness = _likeness(file, READERS.values()) or foreign_layout(file) or some_table(file)
+    description = READERS[source.format].description
+    raise Refused(_with(f"is not {description}, which source {source.name} reads", likeness))
 
 
 def sheet_for(source: Source | None) -> SheetChoice:
-    """Unless the source names a workbook's sheet, it is the one that the source can read."""
+    """Chooses the workbook's sheet that the source names, or else the one that it can read."""
 
     def fits(sheet: Opened) -> bool:
         try:
@@ -61,17 +45,32 @@ def sheet_for(source: Source | None) -> SheetChoice:
 
 
 def switch_format(file: Opened) -> str | None:
-    """The format of a switch's own, if the file has one."""
-    found = (name for name, (reader, _) in READERS.items() if reader.recognises(file))
-    return next((name for name in found if name != "json"), None)
+    """Returns the format of a switch's own, if the file has one."""
+    found = (name for name, reader in READERS.items() if reader.recognises(file))
+    return next((name for name in found if name not in MAPPED_FORMATS), None)
 
 
-def _other_format(file: Opened) -> str | None:
-    for name, (reader, title) in READERS.items():
-        if reader.recognises(file):
-            advice = "" if name == "json" else ASK_CHECK
-            return f'{title}: name a --source that has format = "{name}"{advice}'
-    return None
+def _why_not_csv(file: Opened, source: Source) -> str:
+    """Says what else the file seems to be, or failing that, what its header lacks."""
+    likeness = _likeness(file, (reader for reader in READERS.values() if reader.name != "csv"))
+    if not likeness and not source.columns:
+        likeness = foreign_layout(file)
+    if likeness:
+        return _with(f"is not {'CSV' if source.format else 'JSON or CSV'} with events", likeness)
+    likeness = foreign_layout(file) if source.columns else some_table(file)
+    return _with(header_fault(file, source), likeness)
+
+
+def _likeness(file: Opened, readers: Iterable[Reader]) -> str | None:
+    """Describes the first of these formats that the file has, and says how to read it."""
+    reader = next((reader for reader in readers if reader.recognises(file)), None)
+    if reader is None:
+        return None
+    setting = f'format = "{reader.name}"'
+    if reader.name == "csv":
+        return f"{reader.description}: name no --source, or one that has {setting}"
+    advice = "" if reader.name in MAPPED_FORMATS else ASK_CHECK
+    return f"{reader.description}: name a --source that has {setting}{advice}"
 
 
 def _with(refusal: str, likeness: str | None) -> str:

@@ -1,16 +1,12 @@
-"""Each format's reader. A new format has a line here, and one in `settings/formats.py`.
-
-A reader is a module with `recognises(file)` and `read(file, source)`. One whose records are parts
-of calls also has `join`, which `pairing` describes.
-"""
+"""Lists each format's reader. A new format is a module with a `READER`, and a line here."""
 
 import sqlite3
 
 from access_rater.sources import isup
-from access_rater.sources.mapped import json_events
-from access_rater.sources.pairing import Pairing
+from access_rater.sources.mapped import csv_events, json_events
+from access_rater.sources.pairing import Join, Pairing
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.formats import PAIRED_FORMATS
 from access_rater.sources.switches import (
     asterisk,
     baf,
@@ -24,31 +20,38 @@ from access_rater.sources.switches import (
     ribbon,
 )
 
-# A file with no source is taken for the first that recognises it.
-READERS = {
-    "isup": (isup, "a packet capture (pcap or pcapng)"),
-    "freeswitch-json": (freeswitch_json, "FreeSWITCH JSON"),
-    "freeswitch-xml": (freeswitch_xml, "FreeSWITCH XML"),
-    "metaswitch": (metaswitch, "Metaswitch XML"),
-    "json": (json_events, "JSON events"),
-    "baf": (baf, "Telcordia BAF"),
-    "ribbon": (ribbon, "Ribbon/Sonus accounting records"),
-    "asterisk": (asterisk, "Asterisk's Master.csv"),
-    "freeswitch-csv": (freeswitch_csv, "FreeSWITCH CSV"),
-    "broadworks": (broadworks, "BroadWorks records"),
-    "kamailio": (kamailio, "Kamailio's or OpenSIPS's acc rows"),
-    "emi": (emi, "ATIS EMI records"),
-}
+# A file's format is taken to be the first of these that recognises it.
+_IN_ORDER: tuple[Reader, ...] = (
+    isup.READER,
+    freeswitch_json.READER,
+    freeswitch_xml.READER,
+    metaswitch.READER,
+    json_events.READER,
+    baf.READER,
+    ribbon.READER,
+    asterisk.READER,
+    freeswitch_csv.READER,
+    broadworks.READER,
+    kamailio.READER,
+    emi.READER,
+    csv_events.READER,
+)
+READERS = {reader.name: reader for reader in _IN_ORDER}
 
 
 def is_paired(source: Source | None) -> bool:
-    return source is not None and source.format in PAIRED_FORMATS
+    """Returns whether the source's calls are made of several records."""
+    return source is not None and _join_of(source) is not None
 
 
 def pairing_of(
     source: Source | None, database: sqlite3.Connection | None = None, scope: str = ""
 ) -> Pairing | None:
-    """None for a source whose every record is a call by itself."""
-    if source is None or not is_paired(source):
+    """Returns None for a source whose every record is a call by itself."""
+    if source is None or (join := _join_of(source)) is None:
         return None
-    return Pairing(source, READERS[source.format][0].join, database, scope)
+    return Pairing(source, join, database, scope)
+
+
+def _join_of(source: Source) -> Join | None:
+    return READERS[source.format].join if source.format else None

@@ -8,5 +8,26 @@ call's messages hold.
 from access_rater.sources.isup.captures import recognises
 from access_rater.sources.isup.events import join
 from access_rater.sources.isup.reading import read
+from access_rater.sources.reader import Reader
+from access_rater.sources.settings.rules import RecordLayout
+from access_rater.sources.settings.signaling import SIGNALING_KEYS
 
-__all__ = ["join", "read", "recognises"]
+__all__ = ["READER", "join", "read", "recognises"]
+
+_RULE_CELLS = (
+    "far_point_code point_code circuit direction cic circuit_code charge_number routing_number "
+    "jip line_information category cause"
+).split()
+
+
+READER = Reader(
+    name="isup",
+    description="a packet capture (pcap or pcapng)",
+    recognises=recognises,
+    read=read,
+    join=join,
+    settings=SIGNALING_KEYS,
+    layout=RecordLayout(_RULE_CELLS),
+    gives_direction=True,
+    is_in_utc=True,
+)

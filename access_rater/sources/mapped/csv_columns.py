@@ -8,7 +8,7 @@ from access_rater.sources.settings import Source
 from access_rater.sources.settings.fields import OTHER_COLUMNS, USAGE_FIELDS
 from access_rater.sources.text.cells import head_rows
 from rating.config.columns import Column, ColumnChoices, Field, Several, choose_columns
-from rating.config.headers import find_delimited_header, widest_top_row
+from rating.config.headers import Header, find_delimited_header, widest_top_row
 from rating.config.tables import column_name
 from rating.events import CALL_TIMES
 from topics.formats.fields import Malformed
@@ -99,25 +99,32 @@ def _respelled(names: list[str], known: list[str]) -> list[str]:
 
 
 def find_header(file: Opened, source: Source) -> tuple[str, int, Columns]:
-    """Returns the delimiter, the header's line (0 where there is none) and the columns.
+    """Returns the delimiter, the header's line (0 with no header) and the columns, or refuses."""
+    if found := header_of(file, source):
+        delimiter, header = found
+        return delimiter, header.line if source.has_header else 0, header.match
+    raise Refused(header_fault(file, source))
 
-    Raises Refused, saying what the widest of the top rows lacks.
-    """
+
+def header_of(file: Opened, source: Source) -> tuple[str, Header[Columns]] | None:
+    """Returns the delimiter and the header. The first record stands in for a missing header."""
 
     def columns_of(cells: list[str]) -> Columns | None:
         columns = _columns_or_fault(cells, source)
         return columns if isinstance(columns, Columns) else None
 
-    if found := find_delimited_header(partial(head_rows, file), columns_of):
-        delimiter, header = found
-        return delimiter, header.line if source.has_header else 0, header.match
+    return find_delimited_header(partial(head_rows, file), columns_of)
+
+
+def header_fault(file: Opened, source: Source) -> str:
+    """Says what a file with no fitting header lacks, going by the widest of its top rows."""
     lack = "it has no rows"
     if widest := widest_top_row(partial(head_rows, file)):
         line, cells = widest
         lack = f"on line {line}, {_columns_or_fault(cells, source)}"
     if source.name:
-        raise Refused(f"is not the CSV that source {source.name} reads: {lack}")
-    raise Refused(f"is not JSON, nor CSV whose header names event fields: {lack}")
+        return f"is not the CSV that source {source.name} reads: {lack}"
+    return f"is not JSON, nor CSV whose header names event fields: {lack}"
 
 
 def _columns_or_fault(cells: list[str], source: Source) -> Columns | str:

@@ -4,18 +4,19 @@ import csv
 import re
 from collections import Counter, deque
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import chain, islice, takewhile
 
 from access_rater.sources.converting import convert, skip_if_ruled_out
 from access_rater.sources.drafts import Draft, Skip, cell_in
 from access_rater.sources.likeness import BROADWORKS
-from access_rater.sources.mapped.csv_columns import Columns, find_header
+from access_rater.sources.mapped.csv_columns import Columns, find_header, header_of
 from access_rater.sources.mapped.end_user_cells import DATES
 from access_rater.sources.mapped.event_fields import is_time, mapped_draft
 from access_rater.sources.opening import Opened, Refused
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.rules import Cell
+from access_rater.sources.settings.rules import Cell, RecordLayout
+from access_rater.sources.settings.source import MAPPING_KEYS
 from access_rater.sources.text.cells import head_rows, split, split_escaped
 from rating.config.dates import order_shown_by
 from rating.config.files import decode_narrow
@@ -123,9 +124,7 @@ def _is_frame(cells: list[str]) -> bool:
 
 
 def recognises(file: Opened, source: Source) -> bool:
-    with suppress(Refused):
-        return bool(find_header(file, source))
-    return False
+    return header_of(file, source) is not None
 
 
 def read(file: Opened, source: Source) -> Iterator[Received]:
@@ -156,3 +155,14 @@ def _continuing(start: bytes, ahead: deque[Received], table: _Table) -> int:
         return 0
     holds_a_row = any("\n" in c and c.count(table.delimiter) >= len(cells) - 1 for c in cells)
     return reader.line_num - 1 if table.fits(len(cells)) and not holds_a_row else 0
+
+
+READER = Reader(
+    name="csv",
+    description="CSV events",
+    recognises=lambda file: recognises(file, Source()),
+    read=read,
+    fits_mapping=recognises,
+    settings=(*MAPPING_KEYS, "header", "varying_width"),
+    layout=RecordLayout(is_delimited=True),
+)

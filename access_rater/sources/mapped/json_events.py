@@ -10,7 +10,9 @@ from access_rater.sources.converting import convert, noting_names, skip_if_ruled
 from access_rater.sources.drafts import Draft, Fields, Skip
 from access_rater.sources.mapped.event_fields import ALL_COLUMNS, is_time, mapped_draft
 from access_rater.sources.opening import Opened, Refused
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
+from access_rater.sources.settings.source import MAPPING_KEYS
 from access_rater.sources.switches import freeswitch_json
 from access_rater.sources.text.json_objects import first_objects, listed_objects, objects
 from access_rater.sources.text.json_paths import leaves, path_name, value_at
@@ -31,6 +33,11 @@ _MAX_IGNORED_NAMES = 200
 
 def recognises(file: Opened) -> bool:
     return is_json(file) and not freeswitch_json.recognises(file)
+
+
+def _fits_mapping(file: Opened, source: Source) -> bool:
+    """A source that names its columns can read any JSON, even FreeSWITCH's."""
+    return is_json(file) if source.columns else recognises(file)
 
 
 def is_json(file: Opened) -> bool:
@@ -196,3 +203,13 @@ def _is_one_a_line(file: Opened) -> bool:
 def _has_whole_line(file: Opened) -> bool:
     lines = (line.strip() for _, line in file.head_lines()[:_LINES_LOOKED_AT])
     return any(_OBJECT_LINE.match(line) and line.endswith(b"}") for line in lines)
+
+
+READER = Reader(
+    name="json",
+    description="JSON events",
+    recognises=recognises,
+    read=read,
+    fits_mapping=_fits_mapping,
+    settings=MAPPING_KEYS,
+)

@@ -9,6 +9,7 @@ from pathlib import PurePath
 
 from access_rater.sources.layouts import read_opened, switch_format
 from access_rater.sources.likeness import foreign_layout, unread_kind
+from access_rater.sources.named_sources import source_named
 from access_rater.sources.opening import Opened, Refused
 from access_rater.sources.proposals.proposal import BY_HAND, CHECK, Proposal, comment
 from access_rater.sources.proposals.subscribers import is_sheet, map_sheet
@@ -16,7 +17,6 @@ from access_rater.sources.proposals.switches import switch_source
 from access_rater.sources.proposals.table import Table, read_table
 from access_rater.sources.proposals.times import take_day, take_times
 from access_rater.sources.proposals.usage import map_usage
-from access_rater.sources.settings import source_named
 from access_rater.sources.settings.fields import OTHER_COLUMNS, USAGE_FIELDS
 from rating.config import Config, restore_config
 from rating.config.files import COMPANY_FILE

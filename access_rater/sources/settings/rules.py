@@ -2,13 +2,12 @@
 
 import fnmatch
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol
 
 from access_rater.sources.settings.fields import FieldReader, one_or_more
-from access_rater.sources.settings.formats import CELLS, DELIMITED_FORMATS, LNP_FORMATS
 from access_rater.sources.settings.signaling import Signaling, point_code_patterns, read_circuits
 from access_rater.sources.text.json_paths import path_name
 from rating.config.sections import Section, flag, list_of, one_of
@@ -21,6 +20,15 @@ _NUMBERS = ("calling_number", "called_number")
 
 class Pattern(Protocol):
     def match(self, text: str, /) -> object: ...
+
+
+@dataclass(frozen=True, slots=True)
+class RecordLayout:
+    """What a format's records offer to a source's rules and queries."""
+
+    cells: Sequence[str] = ()  # the names that a rule can match; none if the file names its own
+    is_delimited: bool = False  # a rule can also name a cell by its position, from 1
+    shows_lnp_dips: bool = False  # a record says whether the office itself looked a number up
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,36 +49,36 @@ def as_text(value: Any) -> str:
 
 
 def read_rule(
-    section: Section, file_format: str, fields: FieldReader, signaling: Signaling | None = None
+    section: Section, layout: RecordLayout, fields: FieldReader, signaling: Signaling | None = None
 ) -> Rule:
     given = fields.read(section, "match", "access", "hold", "queries")
     match = section.table("match")
-    if cells := CELLS[file_format]:
-        positions = filter(str.isdecimal, match.values if file_format in DELIMITED_FORMATS else ())
-        match.allow(*cells, *_NUMBERS, *positions)
+    if layout.cells:
+        positions = filter(str.isdecimal, match.values if layout.is_delimited else ())
+        match.allow(*layout.cells, *_NUMBERS, *positions)
     is_access, holds = section.get("access", flag, True), section.get("hold", flag, False)
-    queries = section.maybe("queries", partial(query_kinds, file_format))
+    queries = section.maybe("queries", partial(query_kinds, layout))
     if holds and not is_access:
         raise section.error("hold", "cannot go with access = false: a record is held or skipped")
     if is_access and not (given or holds or queries is not None):
         raise section.error("", "sets no field: give one, or access = false, or hold = true")
-    name_of = column_name if file_format in DELIMITED_FORMATS else path_name
+    name_of = column_name if layout.is_delimited else path_name
     patterns: dict[str, Pattern] = {name_of(key): pattern for key, pattern in _patterns(match)}
     if signaling:
         patterns |= _signaling_patterns(match, signaling)
     return Rule(section.path, patterns, given, is_access, holds, queries)
 
 
-def query_kinds(file_format: str, value: Any) -> frozenset[str]:
+def query_kinds(layout: RecordLayout, value: Any) -> frozenset[str]:
     listed = value if isinstance(value, list) else [value]
     kinds = frozenset(list_of(one_of(("toll-free", "lnp")))(listed))
-    if "lnp" in kinds and file_format not in LNP_FORMATS:
+    if "lnp" in kinds and not layout.shows_lnp_dips:
         raise ValueError('cannot have "lnp": only BAF and Metaswitch say which office made the dip')
     return kinds
 
 
 def _patterns(match: Section) -> Iterator[tuple[str, re.Pattern[str]]]:
-    """TOML reads a path that has no quotes, `call.status`, as a table in a table."""
+    """Yields each cell's name and pattern. TOML reads `call.status` as a table in a table."""
     for key, value in match.values.items():
         if isinstance(value, dict):
             yield from ((f"{key}.{path}", p) for path, p in _patterns(match.table(key)))

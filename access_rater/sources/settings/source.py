@@ -1,44 +1,20 @@
-"""A source, and how it is read from the company file."""
+"""A source's settings, as its reader is given them."""
 
-import logging
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from functools import partial
-from typing import Any, get_args
+from typing import Any
 
-from access_rater.sources.settings.fields import (
-    OTHER_COLUMNS,
-    USAGE_FIELDS,
-    FieldReader,
-    one_or_more,
-)
-from access_rater.sources.settings.formats import (
-    CELLS,
-    COLUMN_FORMATS,
-    MAPPED_FORMATS,
-    PAIRED_FORMATS,
-)
-from access_rater.sources.settings.line_fields import Stray, stray_fields
-from access_rater.sources.settings.prefixes import Prefixes, read_prefixes
-from access_rater.sources.settings.rules import Rule, query_kinds, read_rule
-from access_rater.sources.settings.signaling import SIGNALING_KEYS, Signaling, read_signaling
-from access_rater.sources.settings.units import SECONDS_IN
-from access_rater.sources.text.json_paths import path_name
+from access_rater.sources.settings.line_fields import Stray
+from access_rater.sources.settings.prefixes import Prefixes
+from access_rater.sources.settings.rules import Rule
+from access_rater.sources.settings.signaling import Signaling
 from access_rater.sources.text.times import Clock
-from rating.config import Config
-from rating.config.company_file import timezone
-from rating.config.dates import DateOrder
-from rating.config.mistakes import noting, warn
-from rating.config.sections import flag, list_of, one_of, text, whole
-from rating.config.tables import column_name
-from rating.errors import ConfigError
-from rating.events import EVENT_TYPES
-
-log = logging.getLogger(__name__)
 
 Column = str | int  # a name or a path, or a position from 1
+
+# In these formats, a file may hold events of any type, and a source may say where each field is.
+MAPPED_FORMATS = ("json", "csv")
+MAPPING_KEYS = ("columns", "values", "time_format", "duration_unit")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,105 +43,3 @@ class Source:
     @property
     def misspelt(self) -> str | None:
         return next((stray.message for stray in self.strays if stray.is_misspelt), None)
-
-
-def check_sources(config: Config) -> None:
-    for name in config.sources:
-        with noting():
-            for stray in _source(name, config).strays:
-                warn(stray.message)
-
-
-def source_named(config: Config, name: str | None) -> Source | None:
-    if name is None:
-        return None
-    try:
-        name = name if name in config.sources else one_of(config.sources)(name)
-    except ValueError as error:
-        raise ConfigError(f"--source: {error}") from None
-    source = _source(name, config)
-    for stray in source.strays:
-        if not stray.is_misspelt:  # The others suspend their records.
-            log.warning("%s", stray.message)
-    return source
-
-
-def _source(name: str, config: Config) -> Source:
-    section, company = config.sources[name], config.company
-    file_format = section.need("format", one_of(CELLS))
-    is_mapped = file_format in MAPPED_FORMATS
-    section.allow(
-        "format",
-        "timezone",
-        "date_order",
-        "assume_exit",
-        "defaults",
-        "rules",
-        "watch",
-        "prefixes",
-        "queries",
-        "sheet",
-        *(("columns",) if file_format in COLUMN_FORMATS else ()),
-        *(("values", "time_format", "duration_unit") if is_mapped else ()),
-        *(("header", "varying_width") if file_format == "csv" else ()),
-        *(("wait_seconds",) if file_format in PAIRED_FORMATS else ()),
-        *(SIGNALING_KEYS if file_format == "isup" else ()),
-    )
-    signaling = read_signaling(section) if file_format == "isup" else None
-    defaults = section.table("defaults")
-    kind = defaults.get("type", one_of(EVENT_TYPES if is_mapped else USAGE_FIELDS), "")
-    fields = FieldReader(company, any_name=kind not in ("", *USAGE_FIELDS))
-    columns = fields.named(section.table("columns"), *OTHER_COLUMNS)
-    read_column = _path if file_format == "json" else _column
-    places = {
-        key: columns.need(key, lambda value: list_of(read_column)(one_or_more(value)))
-        for key in columns.values
-    }
-    by_position = bool(places) and all(type(c) is int for cs in places.values() for c in cs)
-    has_header = section.get("header", flag, not by_position)
-    if not has_header and not by_position:
-        raise section.error("header", "a file with no header needs every column by position")
-    values = fields.named(section.table("values"), *OTHER_COLUMNS)
-    return Source(
-        name=name,
-        format=file_format,
-        clock=Clock(
-            section.get("timezone", timezone, company.timezone),
-            section.maybe("date_order", one_of(get_args(DateOrder))),
-            section.maybe("time_format", _time_format),
-        ),
-        assume_exit=section.get("assume_exit", flag, False),
-        defaults=fields.read(defaults),
-        rules=tuple(read_rule(r, file_format, fields, signaling) for r in section.array("rules")),
-        columns=places,
-        values={key: fields.codes(key, values.table(key)) for key in values.values},
-        has_header=has_header,
-        watch=section.maybe("watch", text),
-        signaling=signaling,
-        wait_seconds=section.maybe("wait_seconds", whole(0, 86_400)),
-        sheet=section.maybe("sheet", text),
-        duration_unit=section.get("duration_unit", one_of(SECONDS_IN), "seconds"),
-        varying_width=section.get("varying_width", flag, False),
-        prefixes=read_prefixes(section.table("prefixes"), config.area_codes),
-        queries=section.get("queries", partial(query_kinds, file_format), frozenset()),
-        strays=tuple(stray_fields(section, kind)) if fields.any_name else (),
-    )
-
-
-def _column(value: Any) -> Column:
-    return whole(1, 9999)(value) if type(value) is int else column_name(text(value))
-
-
-def _path(value: Any) -> Column:
-    return path_name(text(value))
-
-
-def _time_format(value: Any) -> str:
-    pattern, sample = text(value), datetime(2026, 11, 30, 15, tzinfo=UTC)
-    try:
-        fits = datetime.strptime(f"{sample:{pattern}}", pattern).replace(tzinfo=UTC) == sample
-    except (ValueError, re.error):
-        fits = False
-    if not fits:
-        raise ValueError(f'must hold a date and a time, as "%d.%m.%Y %H:%M:%S" does: {pattern!r}')
-    return pattern

@@ -9,8 +9,9 @@ from statistics import mode
 from access_rater.sources.converting import convert
 from access_rater.sources.drafts import Draft, Fields, Skip, cell_in, derived_id
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.rules import Rule
+from access_rater.sources.settings.rules import RecordLayout, Rule
 from access_rater.sources.switches.calls import (
     Stamps,
     is_added_header,
@@ -33,6 +34,15 @@ from topics.formats.fields import Malformed
 _CALL = "channel dstchannel lastapp lastdata start answer end duration billsec disposition amaflags"
 _CDR_CSV = f"accountcode src dst context clid {_CALL}".split()
 _CDR_CUSTOM = f"clid src dst context {_CALL} accountcode".split()
+_RULE_CELLS = [
+    *_CDR_CSV,
+    "dcontext",
+    "uniqueid",
+    "userfield",
+    "peeraccount",
+    "linkedid",
+    "sequence",
+]
 _WIDTHS = range(16, 22)
 _WIDTH_WITH_SEQUENCE = 19
 # The column that has the carrier's channel, and the one that has the other party's.
@@ -168,3 +178,12 @@ def _id_of(row: dict[str, str], clock: Clock) -> str:
         *filter(None, [row["other"]]),
     )
     return f"{unique_id}-{leg[:12]}" if unique_id else leg
+
+
+READER = Reader(
+    name="asterisk",
+    description="Asterisk's Master.csv",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(_RULE_CELLS, is_delimited=True),
+)

@@ -9,7 +9,9 @@ from itertools import count
 from access_rater.sources.converting import convert
 from access_rater.sources.drafts import Draft, Fields, Skip, derived_id
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
+from access_rater.sources.settings.rules import RecordLayout
 from access_rater.sources.text.spellings import Stamp
 from access_rater.sources.text.times import Clock
 from rating.inputs import MAX_EVENT_BYTES, Received
@@ -46,6 +48,12 @@ _STRUCTURES = {
     "0360": f"{_COMMON} {_CALLING} dialled_npa:3 dialled:7 {_CALLED} {_CARRIER} {_DIALLING} "
     "rao?:3 lata?:3",
 }
+_RULE_CELLS = (
+    "structure call_type sensor_type sensor_id office_type recording_office date timing_indicator "
+    "study_indicator answer_indicator sampled operator service_feature overseas connect_time "
+    "talk_time carrier carrier_date carrier_time carrier_elapsed call_event_status "
+    "dialling_indicator ani_indicator rao lata cic trunk_group routing routing_number jip"
+).split()
 _DIRECTIONS = {"110": "originating", "119": "terminating", "141": "originating"}
 _ROUTINGS = {"0": "direct", "1": "tandem"}
 
@@ -158,3 +166,13 @@ def _carrier_time(row: dict[str, str], clock: Clock, this_year: int) -> Fields:
     if tenths >= 600:
         raise Malformed(f"the carrier's elapsed time {elapsed} has over 59 seconds")
     return {"start_at": clock.place(Stamp(start)), "duration_ms": minutes * 60_000 + tenths * 100}
+
+
+READER = Reader(
+    name="baf",
+    description="Telcordia BAF",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(_RULE_CELLS, shows_lnp_dips=True),
+    gives_direction=True,
+)

@@ -11,9 +11,9 @@ from access_rater.sources.converting import convert, skip_if_ruled_out
 from access_rater.sources.drafts import Draft, Fields, Skip, cell_in
 from access_rater.sources.likeness import BROADWORKS
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.formats import CELLS
-from access_rater.sources.settings.rules import Cell, Rule
+from access_rater.sources.settings.rules import Cell, RecordLayout, Rule
 from access_rater.sources.switches.calls import call_fields, dialled_and_routed
 from access_rater.sources.text.cells import digits, split, split_escaped, unspoiled
 from access_rater.sources.text.spellings import is_written_zero
@@ -22,7 +22,12 @@ from rating.config.tables import cell_text
 from rating.inputs import Received
 from topics.formats.fields import Malformed
 
-_NAMES = CELLS["broadworks"] or []
+_NAMES = (
+    "record_id service_provider type user_number group_number direction calling "
+    "calling_presentation called start_time time_zone answered answer_time release_time cause "
+    "network_type carrier_code dialled category network_call_type translated translated_group "
+    "releasing_party route network_call_id"
+).split()
 _LEAST_WIDTH = 196  # in any release
 _NOT_CALLS = ("start", "end", "long duration", "interim")
 _DIRECTIONS = ("originating", "terminating")
@@ -124,3 +129,14 @@ def _time(row: dict[str, str], name: str) -> datetime | None:
         with suppress(ValueError):
             return datetime.fromisoformat(f"{found[1]}T{found[2]}").replace(tzinfo=UTC)
     raise Malformed(f"{name} {text[:40]!r} is not a time such as 20261120150007.250")
+
+
+READER = Reader(
+    name="broadworks",
+    description="BroadWorks records",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(_NAMES, is_delimited=True),
+    gives_direction=True,
+    is_in_utc=True,
+)

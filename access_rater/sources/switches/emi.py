@@ -8,8 +8,9 @@ from functools import partial
 from access_rater.sources.converting import convert, skip_if_ruled_out
 from access_rater.sources.drafts import Doubt, Draft, Fields, Skip, derived_id
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.formats import EMI_POSITIONS
+from access_rater.sources.settings.rules import RecordLayout
 from access_rater.sources.text.spellings import Stamp
 from access_rater.sources.text.times import Clock
 from rating.config.files import decode_narrow
@@ -18,6 +19,28 @@ from rating.inputs import Received
 from rating.numbers import is_toll_free
 from topics.formats.fields import Malformed
 
+# Each field's first and last position, from 1.
+EMI_POSITIONS = {
+    "record_id": (1, 6),
+    "date": (7, 12),
+    "from_length": (13, 14),
+    "from_number": (15, 24),
+    "to_length": (28, 29),
+    "to_number": (30, 39),
+    "direction": (40, 40),
+    "trunk_group": (41, 44),
+    "cic": (46, 49),
+    "routing_method": (51, 51),
+    "connect_time": (55, 60),
+    "billable_time": (61, 67),
+    "signaling_method": (81, 81),
+    "dialled": (123, 132),
+    "conversation_time": (150, 156),
+    "originating_lrn": (157, 166),
+    "originating_ocn": (167, 170),
+    "terminating_lrn": (172, 181),
+    "terminating_ocn": (182, 185),
+}
 _WIDTH = 210
 _RECORD = re.compile(rb"(?:11|20)[0-9]{10}[^,;|\t]{55}.{100}")
 _DIRECTIONS = {"1": "originating", "2": "terminating"}
@@ -130,3 +153,13 @@ def _misfit(row: dict[str, str], name: str, expected: str) -> Malformed:
         f"{name}, at position {EMI_POSITIONS[name][0]}, is {row[name]!r} and not {expected}: "
         "ask the sender for its layout"
     )
+
+
+READER = Reader(
+    name="emi",
+    description="ATIS EMI records",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(list(EMI_POSITIONS)),
+    gives_direction=True,
+)

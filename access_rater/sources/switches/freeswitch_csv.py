@@ -8,9 +8,9 @@ from functools import partial
 from access_rater.sources.converting import convert
 from access_rater.sources.drafts import Draft, Fields, Skip, cell_in
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.formats import CELLS
-from access_rater.sources.settings.rules import Rule
+from access_rater.sources.settings.rules import RecordLayout, Rule
 from access_rater.sources.switches.calls import (
     Stamps,
     is_added_header,
@@ -23,7 +23,10 @@ from rating.config.files import decode_narrow
 from rating.inputs import Received
 from topics.formats.fields import Malformed
 
-_NAMES = CELLS["freeswitch-csv"] or []
+_NAMES = (
+    "caller_id_name caller_id_number destination_number context start_stamp answer_stamp "
+    "end_stamp duration billsec hangup_cause uuid bleg_uuid accountcode read_codec write_codec"
+).split()
 _BUILT_IN_WIDTH = 13
 _LEGS_REMEMBERED = 1000
 _TIMES = ("start_stamp", "answer_stamp", "end_stamp")
@@ -111,3 +114,12 @@ def _named(cells: list[str]) -> dict[str, str] | None:
     if len(row) >= _BUILT_IN_WIDTH and _CAUSE.fullmatch(row["hangup_cause"]) and row["uuid"]:
         return row if row["billsec"][:1].isdigit() and row["duration"][:1].isdigit() else None
     return None
+
+
+READER = Reader(
+    name="freeswitch-csv",
+    description="FreeSWITCH CSV",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(_NAMES, is_delimited=True),
+)

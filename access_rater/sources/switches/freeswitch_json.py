@@ -10,6 +10,7 @@ from urllib.parse import unquote
 from access_rater.sources.converting import convert, noting_names
 from access_rater.sources.drafts import Draft, Fields, Skip
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
 from access_rater.sources.settings.rules import Rule
 from access_rater.sources.switches.calls import call_fields, own_length_ms
@@ -151,3 +152,12 @@ def _time(variables: Any, name: str) -> datetime | None:
     if not re.fullmatch(r"[0-9]{15,16}", text):
         raise Malformed(f"variables.{name} {text[:40]!r} is not a time in microseconds")
     return EPOCH + timedelta(microseconds=int(text))
+
+
+READER = Reader(
+    name="freeswitch-json",
+    description="FreeSWITCH JSON",
+    recognises=recognises,
+    read=read,
+    is_in_utc=True,
+)

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from access_rater.sources.converting import convert, noting_names
 from access_rater.sources.drafts import Draft
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
 from access_rater.sources.switches.freeswitch_json import draft_of_leg
 from access_rater.sources.text.json_objects import MAX_NESTING
@@ -44,3 +45,12 @@ def _as_object(element: Element, depth: int) -> dict[str, Any]:
         else:
             members.setdefault(child.tag, value)
     return members | {"callflow": flow} if flow else members
+
+
+READER = Reader(
+    name="freeswitch-xml",
+    description="FreeSWITCH XML",
+    recognises=recognises,
+    read=read,
+    is_in_utc=True,
+)

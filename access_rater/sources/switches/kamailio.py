@@ -7,7 +7,9 @@ from access_rater.sources.converting import convert
 from access_rater.sources.drafts import Skip
 from access_rater.sources.opening import Opened, Refused
 from access_rater.sources.pairing import Part
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
+from access_rater.sources.settings.rules import RecordLayout
 from access_rater.sources.switches.kamailio_dialogs import FIXED, NUMBERS, Row, join
 from access_rater.sources.text.cells import delimiter_for, head_rows, split, unspoiled
 from access_rater.sources.text.times import Clock
@@ -18,7 +20,7 @@ from rating.inputs import Problem, Received
 from rating.numbers import read_number
 from topics.formats.fields import Malformed
 
-__all__ = ["join", "number_columns", "read", "recognises"]
+__all__ = ["READER", "join", "number_columns", "read", "recognises"]
 
 _METHODS = (
     "INVITE BYE ACK CANCEL OPTIONS REGISTER MESSAGE INFO UPDATE PRACK REFER NOTIFY "
@@ -142,3 +144,14 @@ def _part(record: Received, table: _Table, clock: Clock) -> Part | None:
     if not time.has_seconds:
         raise Malformed("the time has lost its seconds, and the row has no duration")
     return row.as_part(record.origin, clock.place(time))
+
+
+READER = Reader(
+    name="kamailio",
+    description="Kamailio's or OpenSIPS's acc rows",
+    recognises=recognises,
+    read=read,
+    join=join,
+    settings=("columns",),
+    layout=RecordLayout(is_delimited=True),
+)

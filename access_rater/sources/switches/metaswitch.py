@@ -10,7 +10,9 @@ from access_rater.sources.converting import convert, noting_names
 from access_rater.sources.drafts import Draft, Skip
 from access_rater.sources.opening import Opened
 from access_rater.sources.pairing import Context, Joined, Part, State
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
+from access_rater.sources.settings.rules import RecordLayout
 from access_rater.sources.switches.metaswitch_calls import correlator_of, draft_of, times_of
 from access_rater.sources.text.xml_elements import elements, has_element, name_of, parse, text_at
 from rating.inputs import Problem, Received
@@ -129,3 +131,15 @@ def _joined(correlator: str, parts: list[Part], first: Part | None, last: Part |
 def _draft(parts: list[Part], last: Part | None) -> Draft:
     records = [parse(part.body) for part in parts]
     return draft_of(records, None if last is None else records[parts.index(last)])
+
+
+READER = Reader(
+    name="metaswitch",
+    description="Metaswitch XML",
+    recognises=recognises,
+    read=read,
+    join=join,
+    layout=RecordLayout(shows_lnp_dips=True),
+    gives_direction=True,
+    is_in_utc=True,
+)

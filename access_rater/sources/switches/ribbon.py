@@ -8,8 +8,9 @@ from functools import partial
 from access_rater.sources.converting import convert
 from access_rater.sources.drafts import Draft, Fields, Skip, cell_in, derived_id
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.rules import Rule
+from access_rater.sources.settings.rules import RecordLayout, Rule
 from access_rater.sources.switches.calls import call_fields, own_length_ms
 from access_rater.sources.text.cells import delimiter_for, digits, head_rows, split
 from access_rater.sources.text.spellings import Stamp
@@ -174,3 +175,12 @@ def _elapsed(row: dict[str, str], name: str) -> timedelta:
 
 def _carrier(code: str) -> str | None:
     return code if code.strip("0") else None
+
+
+READER = Reader(
+    name="ribbon",
+    description="Ribbon/Sonus accounting records",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(list(_POSITIONS), is_delimited=True),
+)
