@@ -28,7 +28,7 @@ _encode_json = msgspec.json.Encoder(decimal_format="number").encode
 def convert(
     records: Iterable[Received], parse: Callable[[bytes], Draft | None], source: Source
 ) -> Iterator[Received]:
-    """Each record becomes an event, or keeps its bytes and gets a verdict.
+    """Yields each record as an event, or with its own bytes and a verdict.
 
     `parse` returns None for what is no record: a header, or a row of empty cells.
     """
@@ -53,7 +53,7 @@ def convert(
 
 
 def skip_if_ruled_out(cell: Cell, source: Source) -> None:
-    """The skipping rules at the top of the list also apply to a row that cannot be read."""
+    """Raises Skip if an unreadable row matches a skipping rule at the top of the list."""
     for rule in source.rules:
         if rule.is_access:
             return
@@ -63,7 +63,10 @@ def skip_if_ruled_out(cell: Cell, source: Source) -> None:
 
 
 def noting_names(file: Opened, draft: Draft) -> Draft:
-    """JSON has no header, so a name in the settings is known to be right once a record has it."""
+    """Takes the record's names out of `file.unseen`, and returns the draft.
+
+    JSON has no header, so a name in the settings is known to be right only once a record has it.
+    """
     file.unseen -= {
         name for name in file.unseen if name in draft.fields or draft.cell(name) is not None
     }
@@ -109,7 +112,7 @@ def _convert(record: Received, draft: Draft, source: Source) -> Received | None:
 
 
 def _event(fields: Fields, draft: Draft, rule: Rule | None, source: Source) -> Fields:
-    """A rule overrides the record, and the record overrides the defaults."""
+    """Returns the event's fields. A rule overrides the record, and the record the defaults."""
     ruled = rule.fields if rule else {}
     if fields.get("type") in _END_USER_TYPES:
         fields = {
@@ -153,7 +156,7 @@ def _complete_call(call: Fields, source: Source) -> None:
 
 
 def _filled(fields: Fields) -> Fields:
-    """A data frame writes an empty cell as NaN, which alone is unequal to itself."""
+    """Drops the empty fields. A data frame writes one as NaN, which alone is unequal to itself."""
     return {name: v for name, v in fields.items() if v is not None and v != "" and v == v}
 
 
@@ -167,7 +170,7 @@ def _encode(event: Fields) -> bytes:
 
 
 def _cut(record: Received) -> Received:
-    """A switch's record may be longer than an event; a skipped one stays skipped."""
+    """Cuts the record to the limit for an event, and keeps any verdict that it already has."""
     verdict = record.verdict
     within_limit(record)
     record.verdict = verdict or record.verdict

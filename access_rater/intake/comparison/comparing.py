@@ -37,7 +37,7 @@ class Comparison:
         return matched(left, right, self.offset_ms, self.window_ms)
 
     def calls(self) -> Iterator[ComparedCall]:
-        """Those on which the sides do not agree, in order of time."""
+        """Yields the calls on which the sides do not agree, in order of time."""
         described = map(self.tally.described, self.pairs())
         return (call for call in described if call.finding != "same")
 
@@ -52,7 +52,10 @@ def compare(
     tolerance_ms: int = TOLERANCE_MS,
     window_ms: int = WINDOW_MS,
 ) -> Iterator[Comparison]:
-    """The calls can be listed until the block ends. `offset_ms` is how far the right is ahead."""
+    """Yields the comparison, whose calls can be listed until the block ends.
+
+    `offset_ms` is how far the right side's clock is ahead.
+    """
     if all("-" in map(str, side.files) for side in (left, right)):
         raise ConfigError("Only one side can be standard input.")
     sides = {"left": left, "right": right}
@@ -80,7 +83,7 @@ def compare(
 
 
 def _offsets(left: Calls, right: Calls) -> list[Offset]:
-    """The sample is of the smaller side, since more of its calls are on the other."""
+    """Finds the clocks' offsets by sampling the smaller side, more of which is on the other."""
     if left.count <= right.count:
         return offsets_in([[(a, b) for b in right.lookalikes(a)] for a in left.sample(_SAMPLE)])
     return offsets_in([[(a, b) for a in left.lookalikes(b)] for b in right.sample(_SAMPLE)])

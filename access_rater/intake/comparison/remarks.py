@@ -65,11 +65,12 @@ def _hours(offset_ms: int) -> int:
 
 
 def _lead(offset_ms: int) -> str:
-    """As in `5 hours and 2.5 seconds ahead of the left's`."""
+    """Words an offset, as in `5 hours and 2.5 seconds ahead of the left's`."""
     size = abs(offset_ms)
     hours = _hours(size)
     tenths = round((size - hours * HOUR_MS) / 100)
-    seconds = f"{shortest(Decimal(abs(tenths)).scaleb(-1))} second{'s' * (abs(tenths) != 10)}"
+    unit = "second" if abs(tenths) == 10 else "seconds"
+    seconds = f"{shortest(Decimal(abs(tenths)).scaleb(-1))} {unit}"
     if hours:
         rest = f" {'and' if tenths > 0 else 'less'} {seconds}" if tenths else ""
         seconds = counted(hours, "hour") + rest

@@ -54,11 +54,8 @@ def calls_of(
 
 
 def _rated(rated: Rated) -> Recorded:
-    call, start_ms, billed_ms = (
-        _decode_call(rated.event),
-        in_ms(rated.at - EPOCH),
-        rated.duration_ms,
-    )
+    call = _decode_call(rated.event)
+    start_ms, billed_ms = in_ms(rated.at - EPOCH), rated.duration_ms
     return Recorded(
         start_ms,
         start_ms + (billed_ms or 0) + (rated.overlap_ms or 0),
@@ -75,7 +72,10 @@ def _rated(rated: Rated) -> Recorded:
 
 
 def _suspended(suspended: Suspended, company: Company) -> Recorded | None:
-    """It bills nothing, but it explains a call that the other side would seem to have alone."""
+    """Returns the call in a suspended record, if one can be read.
+
+    It bills nothing, but it explains a call that the other side would seem to have alone.
+    """
     reading = read(Received(suspended.type or "", suspended.raw_base64, suspended.origin))
     if not (isinstance(reading, Readable) and isinstance(call := reading.event, Call)):
         return None
@@ -95,7 +95,7 @@ def _suspended(suspended: Suspended, company: Company) -> Recorded | None:
 
 
 def _numbers(call: Call) -> tuple[str, str, str]:
-    """A word such as `anonymous` is no number."""
+    """Returns the calling, called and routing numbers. A word such as `anonymous` is empty."""
     numbers = (call.calling_number, call.called_number, call.routing_number)
     calling, called, routed = (n if n and n[-1].isdigit() and n.strip("0") else "" for n in numbers)
     return calling, called, routed

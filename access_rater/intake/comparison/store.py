@@ -57,7 +57,7 @@ class Calls:
         return self._select("SELECT call FROM calls ORDER BY start_ms")
 
     def span_ms(self) -> tuple[int, int]:
-        """The first and last start, if it has calls."""
+        """Returns the first and the last start. There must be some calls."""
         found = self._database.execute("SELECT min(start_ms), max(start_ms) FROM calls")
         first, last = found.fetchone()
         return first, last
@@ -67,7 +67,7 @@ class Calls:
         return self._select("SELECT call FROM calls WHERE rowid % :every = 0", every=every)
 
     def lookalikes(self, call: Recorded) -> Iterator[Recorded]:
-        """Those that could be this call under some offset, the likeliest first."""
+        """Yields the calls that could be this one under some offset, the likeliest first."""
         return self._select(
             _LOOKALIKES,
             called=call.called,

@@ -12,7 +12,7 @@ from topics.client.cluster import Cluster
 
 
 class Charges:
-    """Those that stand, of one source's files. They are kept on disk: there may be millions."""
+    """The standing charges of one source's files, kept on disk since there may be millions."""
 
     def __init__(self) -> None:
         self._scratch = sqlite3.connect("")
@@ -21,7 +21,7 @@ class Charges:
         )
 
     async def load(self, cluster: Cluster, source: str) -> None:
-        """The first release did not record a source's name."""
+        """Reads the source's charges, and those that name no source, as the first release's do."""
         run = self._scratch.execute
         async for entry in history(cluster, "Finding what is billed", lambda r: b'"file"' in r):
             record = entry.record
@@ -35,8 +35,10 @@ class Charges:
                 run("DELETE FROM charges WHERE key = ?", [record.key])
 
     def billed_as(self, now: Readable, earlier: Iterable[Readable]) -> Readable | None:
-        """Settings that were wrong may have given several rows one key. One of them has its
-        charge, and the others are yet to be billed.
+        """Returns the earlier reading under which the row is billed, or None.
+
+        Wrong settings may have given several rows one key. Only one of those has the charge, and
+        the others are yet to be billed.
         """
         run, key = self._scratch.execute, key_of(now)
         if run("SELECT 1 FROM charges WHERE key = ?", [key]).fetchone():

@@ -1,5 +1,6 @@
-"""Tells which open suspense items were made from a file's row. It must never take one for
-another, since the item is then closed.
+"""Finds the open suspense items that were made from a file's row.
+
+An item that is found is then closed, so it must never be another row's.
 """
 
 from collections import defaultdict
@@ -36,13 +37,15 @@ class Item:
     since: datetime
     content: bytes
     times: frozenset[str]
-    verdict: Problem | None  # its reader's
+    verdict: Problem | None  # the problem that the file's reader found, if it found one
 
     def is_same_as(self, record: Received) -> bool:
         return record.verdict == self.verdict and self.content in _contents(record.body)
 
 
 class Items:
+    """Open suspense items, indexed by their content and by their place in a file."""
+
     def __init__(self) -> None:
         self.all: list[Item] = []
         self.oldest: datetime | None = None
@@ -73,8 +76,10 @@ class Items:
         self.has_rows |= item.verdict is not None
 
     def holding(self, records: Iterable[Received]) -> Iterator[Item]:
-        """Those with just what one of these has: from the same line, since a file may have been
-        renamed, or else from a file of the same name, since its lines may have moved.
+        """Yields the items whose content is that of one of these records.
+
+        An item must be from the same line, since a file may have been renamed, or else from a file
+        of the same name, since its lines may have moved.
         """
         for record in records:
             name, line = _place(record.origin)
@@ -83,7 +88,10 @@ class Items:
                 yield from on_line or self._by_content.get((content, name)) or ()
 
     def with_id_of(self, record: Received) -> Iterator[Item]:
-        """Ids may start again in each day's file, so the place and a time must agree as well."""
+        """Yields the items that have the record's id, file name and line, and one of its times.
+
+        The id alone is not enough, since ids may start again in each day's file.
+        """
         for item in self._by_place.get(_place(record.origin), ()):
             its_id, fields = item.closing.id, _fields(record.body)
             if its_id and its_id == fields.get("id") and item.times & _times(record.body):
@@ -110,7 +118,7 @@ def _times(body: bytes) -> frozenset[str]:
 
 
 def _contents(body: bytes) -> list[bytes]:
-    """A digest of what it says, and one of what the first release made of the same row."""
+    """Returns a digest of the record, and one of what the first release made of the same row."""
     if not (fields := _fields(body)):
         return [xxh3_128_digest(body)]
     former = fields.get(FORMERLY)

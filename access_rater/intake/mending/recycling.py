@@ -9,10 +9,10 @@ from pathlib import Path
 from access_rater.corrections.recycling import retries, selected_items
 from access_rater.history.selection import Selection
 from access_rater.intake.mending.charges import Charges
-from access_rater.intake.mending.editions import Edition, read_editions
+from access_rater.intake.mending.earlier_settings import EarlierSettings, read_settings_history
 from access_rater.intake.mending.items import Item, Items, read_alike
+from access_rater.intake.mending.matching import MatchedRow, RowMatcher
 from access_rater.intake.mending.rows import records_of
-from access_rater.intake.mending.sieve import Row, Sieve
 from access_rater.sources import Source, source_named
 from access_rater.sources.reading import batched
 from access_rater.support.progress import progress
@@ -64,7 +64,7 @@ class _Mender:
         self.closed: set[Origin] = set()
         self.notices: list[str] = []
         self._run, self._send, self._stack, self._release_held = run, send, stack, release_held
-        self._editions: dict[str, list[Edition]] = {}
+        self._earlier_settings: dict[str, list[EarlierSettings]] = {}
         self._charges: dict[str, Charges] = {}
         self._unread: dict[str | None, tuple[int, str]] = {}  # by source: a count, and a file
 
@@ -82,8 +82,11 @@ class _Mender:
                     self._note_unread(name, file, left)
 
     async def _changed_since(self, items: Items, names: list[str]) -> bool:
-        """Items may be suspended a while after they were sent, so a change just before counts."""
-        ends = [edition.until for name in names for edition in await self._editions_of(name)]
+        """Returns whether one of these sources has changed since the oldest item was sent.
+
+        An item may be suspended a while after it was sent, so a change just before that counts.
+        """
+        ends = [each.until for name in names for each in await self._earlier_settings_of(name)]
         return any(not end or not items.oldest or end > items.oldest - _LAG for end in ends)
 
     def _note_unread(self, source_name: str | None, file: str, count: int) -> None:
@@ -100,14 +103,14 @@ class _Mender:
             )
 
     async def _source_of(self, file: str, names: list[str], items: Items) -> str | None:
-        """The first release did not record it, so it is the one that explains the items best.
+        """Returns the source that explains the items best, since the first release recorded none.
 
-        Gives "" for a file that was sent with no source.
+        It is "" for a file that was sent with no source, and None if no one source is best.
         """
         scores = {}
         for name in ("", *names):
-            with closing(await self._sieve(name, items)) as sieve:
-                rows = [row for row in self._rows(file, name, sieve) if row.items]
+            with closing(await self._matcher(name, items)) as matcher:
+                rows = [row for row in self._rows(file, name, matcher) if row.items]
             scores[name] = sum(row.reproduced for row in rows), len(rows)
             if not name and len(rows) >= len(items.all):
                 break
@@ -116,28 +119,28 @@ class _Mender:
         return first if any(best) and not (first and others) else None
 
     async def _read_again(self, file: str, name: str, items: Items) -> set[Item]:
-        """Returns the items whose rows were found."""
+        """Sends the items' rows that now read otherwise. Returns the items whose rows it found."""
         found: set[Item] = set()
         superseded: set[Item] = set()
         outgoing: list[Received] = []
         others, is_sent = 0, False
-        with closing(await self._sieve(name, items)) as sieve:
-            for row in self._rows(file, name, sieve):
+        with closing(await self._matcher(name, items)) as matcher:
+            for row in self._rows(file, name, matcher):
                 record = row.record
                 found |= row.items
                 changed = {item for item in row.items if not item.is_same_as(record)}
                 superseded |= _copies(row.items - changed, record)
-                # A call that gave no event gave no query either, so that goes with it.
+                # A call that gave no event gave no query either, so its query is sent with it.
                 is_wanted = bool(changed) or (row.is_derived and is_sent and not row.items)
                 others += not (is_wanted or row.items) and _reads_otherwise(row)
-                if is_sent := is_wanted and await sieve.safe_to_send(row):
+                if is_sent := is_wanted and await matcher.safe_to_send(row):
                     if self._release_held and record.verdict and record.verdict.reason == "held":
                         record.verdict = None
                     outgoing.append(record)
                     superseded |= changed
             for batch in batched(outgoing):
                 await self._send(batch)
-            self.notices += sieve.notices()
+            self.notices += matcher.notices()
         for item in superseded:
             await self._run.correct(item.partition, item.closing)
             self.closed.add(item.closing.origin)
@@ -149,38 +152,38 @@ class _Mender:
             )
         return found
 
-    def _rows(self, file: str, name: str, sieve: Sieve) -> Iterator[Row]:
+    def _rows(self, file: str, name: str, matcher: RowMatcher) -> Iterator[MatchedRow]:
         with progress(f"Reading {Path(file).name} again", None, "records") as bar:
             for record in records_of(Path(file), self._source(name)):
-                sieve.may_have_been_sent(record)
-                yield sieve.row_of(record)
+                matcher.may_have_been_sent(record)
+                yield matcher.row_of(record)
                 bar.advance()
 
-    async def _sieve(self, name: str, items: Items) -> Sieve:
+    async def _matcher(self, name: str, items: Items) -> RowMatcher:
         async def charges() -> Charges:
             if name not in self._charges:
                 self._charges[name] = self._stack.enter_context(closing(Charges()))
                 await self._charges[name].load(self._run.cluster, name)
             return self._charges[name]
 
-        return Sieve(self._source(name), await self._editions_of(name), items, charges)
+        return RowMatcher(self._source(name), await self._earlier_settings_of(name), items, charges)
 
-    async def _editions_of(self, name: str) -> list[Edition]:
-        if name not in self._editions:
-            editions = await read_editions(self._run.cluster, self._run.config, name)
-            self._editions[name] = editions.earlier
-        return self._editions[name]
+    async def _earlier_settings_of(self, name: str) -> list[EarlierSettings]:
+        if name not in self._earlier_settings:
+            history = await read_settings_history(self._run.cluster, self._run.config, name)
+            self._earlier_settings[name] = history.earlier
+        return self._earlier_settings[name]
 
     def _source(self, name: str) -> Source:
         return source_named(self._run.config, name or None) or Source()
 
 
 def _copies(unchanged: set[Item], record: Received) -> set[Item]:
-    """A file that was sent twice left two items for a row. The older one stays."""
+    """Returns all but the oldest of a row's items, which a file sent twice leaves."""
     on_line = (item for item in unchanged if item.closing.origin.line == record.origin.line)
     return set(sorted(on_line, key=lambda item: (item.since, str(item.closing.origin)))[1:])
 
 
-def _reads_otherwise(row: Row) -> bool:
+def _reads_otherwise(row: MatchedRow) -> bool:
     kin = (was for was in row.earlier if not row.is_derived and was.type == row.record.type)
     return not all(read_alike(was, row.record) for was in kin)

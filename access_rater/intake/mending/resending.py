@@ -9,10 +9,10 @@ from pathlib import Path
 from aiokafka.errors import KafkaError
 
 from access_rater.intake.mending.charges import Charges
-from access_rater.intake.mending.editions import Edition, read_editions
+from access_rater.intake.mending.earlier_settings import EarlierSettings, read_settings_history
 from access_rater.intake.mending.items import Item, Items
+from access_rater.intake.mending.matching import MatchedRow, RowMatcher
 from access_rater.intake.mending.rows import can_be_read_again
-from access_rater.intake.mending.sieve import Row, Sieve
 from access_rater.sources import Source
 from rating.config import Config
 from rating.errors import OperatingError
@@ -31,27 +31,31 @@ from topics.formats.decoding import read
 log = logging.getLogger(__name__)
 
 # The rater alone cannot tell whether one of these would be suspended again.
-_NOT_THE_RATERS = frozenset({"conflict", "future_dated", "too_old"})
+_UNKNOWN_TO_THE_RATER = frozenset({"conflict", "future_dated", "too_old"})
 _FRESH_SECONDS = 60
 
 
 class Resending:
-    """`is_behind` says that input from before this sending has yet to be rated."""
+    """Keeps a file that is sent again from being billed twice, and closes its earlier items.
+
+    `is_behind` says that input from before this sending has yet to be rated.
+    """
 
     def __init__(
         self,
         cluster: Cluster,
         config: Config,
         source: Source,
-        editions: list[Edition],
+        earlier_settings: list[EarlierSettings],
         items: Items,
         *,
         is_behind: bool = False,
     ) -> None:
         self.superseded: set[Item] = set()
-        self.sieve = Sieve(source, editions, items, self._load_charges)
+        self.matcher = RowMatcher(source, earlier_settings, items, self._load_charges)
         self._cluster, self._config, self._source = cluster, config, source
-        self._has_editions, self._is_behind, self._has_waited = bool(editions), is_behind, False
+        self._has_earlier_settings = bool(earlier_settings)
+        self._is_behind, self._has_waited = is_behind, False
         self._rater = Rater(config)
         self._charges: Charges | None = None
         self._made_at = time.monotonic()
@@ -61,23 +65,23 @@ class Resending:
         return time.monotonic() - self._made_at > _FRESH_SECONDS
 
     async def sift(self, records: list[Received]) -> list[Received]:
-        """Those to send."""
-        if not self._has_editions and not self.sieve.items.all:
+        """Returns the records that can be sent, and notes the items that they supersede."""
+        if not self._has_earlier_settings and not self.matcher.items.all:
             return records
         kept = []
         for record in records:
-            if self.sieve.may_have_been_sent(record) and not self._has_waited:
+            if self.matcher.may_have_been_sent(record) and not self._has_waited:
                 await self._prepare(record)
-            row = self.sieve.row_of(record)
-            if await self.sieve.safe_to_send(row):
+            row = self.matcher.row_of(record)
+            if await self.matcher.safe_to_send(row):
                 kept.append(record)
                 self.superseded.update(i for i in row.items if self._supersedes(row, i))
         return kept
 
     async def finish(self) -> list[str]:
         """Once Kafka has what was sifted, closes the items that it supersedes. Returns notices."""
-        notices = list(self.sieve.notices())
-        self.sieve.close()
+        notices = list(self.matcher.notices())
+        self.matcher.close()
         if count := len(self.superseded):
             items = counted(count, "earlier suspense item")
             notice = f"With a worker running, `recycle` closes {items} of these records."
@@ -94,7 +98,7 @@ class Resending:
         return notices
 
     async def close_items(self, run: Run) -> int:
-        """Another command may have dealt with some since they were read."""
+        """Closes the superseded items that no other command has closed, and counts them."""
         wanted = {(i.closing.origin, i.closing.attempt): i for i in self.superseded}
         count = 0
         async for _, still_open in open_items(self._cluster):
@@ -104,16 +108,18 @@ class Resending:
         return count
 
     def close(self) -> None:
-        self.sieve.close()
+        self.matcher.close()
         if self._charges:
             self._charges.close()
 
-    def _supersedes(self, row: Row, item: Item) -> bool:
-        """A file that is only sent once more, to be suspended as before, closes nothing."""
+    def _supersedes(self, row: MatchedRow, item: Item) -> bool:
+        """Returns whether the record replaces the item. It does not if it would fail as before."""
         record = row.record
         if row.earlier or not item.is_same_as(record):
             return True
-        if item.closing.was in _NOT_THE_RATERS or not isinstance(now := read(record), Readable):
+        if item.closing.was in _UNKNOWN_TO_THE_RATER or not isinstance(
+            now := read(record), Readable
+        ):
             return False
         return isinstance(self._rater.rate(now, key_of(now)), Rated)
 
@@ -127,7 +133,7 @@ class Resending:
             )
         if self._is_behind and await has_worker(self._cluster):
             await self._catch_up()
-            self.sieve.items = await items_of(self._cluster, self._source)
+            self.matcher.items = await items_of(self._cluster, self._source)
 
     async def _catch_up(self) -> None:
         await catch_up(self._cluster)
@@ -148,16 +154,16 @@ class Resending:
 
 
 async def start_resending(cluster: Cluster, config: Config, source: Source | None) -> Resending:
-    """With no source, or for a user who may only write, it lets everything through."""
+    """Returns a Resending. With no source, or for a user who may only write, it checks nothing."""
     if source is not None:
         with _unless_denied():
-            editions = await read_editions(cluster, config, source.name)
-            is_behind = bool(editions.earlier) and await backlog(cluster) > 0
+            history = await read_settings_history(cluster, config, source.name)
+            is_behind = bool(history.earlier) and await backlog(cluster) > 0
             items = await items_of(cluster, source)
-            if not editions.has_present:  # No worker may ever see these settings.
+            if not history.has_present:  # No worker may ever see these settings.
                 with _unless_denied():
                     await store_config(cluster, config)
-            return Resending(cluster, config, source, editions.earlier, items, is_behind=is_behind)
+            return Resending(cluster, config, source, history.earlier, items, is_behind=is_behind)
     return Resending(cluster, config, Source(), [], Items())
 
 

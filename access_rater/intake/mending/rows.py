@@ -17,7 +17,10 @@ _SKIP_ALL = Rule("", {}, {}, is_access=False)
 
 
 def as_written(source: Source) -> Source:
-    """A skipped record keeps its bytes, so this gives each row as the file has it."""
+    """Returns a source that gives each row as the file has it, by skipping them all.
+
+    A skipped record keeps its bytes.
+    """
     return replace(source, rules=(_SKIP_ALL,))
 
 
@@ -26,14 +29,17 @@ def can_be_read_again(path: Path) -> bool:
 
 
 def records_of(path: Path, source: Source | None) -> Generator[Received, None, None]:
-    """Nothing, if the file is not there, or the source refuses it or makes calls of parts."""
+    """Yields the file's records.
+
+    There are none if the file is gone, or if the source refuses it or makes calls of parts.
+    """
     with suppress(ConfigError, OSError):
         if can_be_read_again(path) and not is_paired(source):
             with opened(path, source=source) as file:
                 yield from read_opened(file, source)
 
 
-class Place:
+class RowPosition:
     """Where a reading has got to. A line of JSON may hold many rows."""
 
     def __init__(self) -> None:
@@ -48,19 +54,19 @@ class Place:
             self.row = (line, number + 1) if origin.line == line else (origin.line or 0, 0)
 
 
-class Rows:
-    """Rows must be asked for in order. The file is read only as far as the last one asked for."""
+class RowReader:
+    """Reads a file's rows as they are asked for, which must be in order."""
 
     def __init__(self, path: Path, source: Source) -> None:
-        self._records, self._place = records_of(path, source), Place()
+        self._records, self._position = records_of(path, source), RowPosition()
         self._asked, self._found = (0, 0), list[Received]()
         self._step()
 
     def at(self, row: tuple[int, int]) -> list[Received]:
         if row != self._asked:
             self._asked, self._found = row, []
-        while self._next and self._place.row <= row:
-            if self._place.row == row:
+        while self._next and self._position.row <= row:
+            if self._position.row == row:
                 self._found.append(self._next)
             self._step()
         return self._found
@@ -71,4 +77,4 @@ class Rows:
     def _step(self) -> None:
         self._next = next(self._records, None)
         if self._next:
-            self._place.advance(self._next)
+            self._position.advance(self._next)

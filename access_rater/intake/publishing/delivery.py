@@ -46,7 +46,7 @@ class Delivery:
         self._resending: Resending | None = None
 
     async def run(self, connection: Connection, prefix: str, settings: TopicSettings) -> None:
-        """Each loss starts a new connection, since the topics may be other ones.
+        """Sends until it is stopped. After each loss it connects again, as the topics may be new.
 
         Damage that is there at the start is refused. Later damage is waited out, since an operator
         who is making the topics anew, or repairing them, needs the files sent again afterwards.
@@ -111,7 +111,7 @@ class Delivery:
                 checked_at = time.monotonic()
 
     async def _sift(self, cluster: Cluster, records: list[Received]) -> list[Received]:
-        """Lines that a switch has added to a file were never sent before."""
+        """Returns the records to send. Lines added to a file are new, so they need no check."""
         if self._config is None or not self._watcher.is_from_start:
             return records
         if self._resending is None:
@@ -124,7 +124,10 @@ class Delivery:
         self._resending = None
 
     async def _adopt_bookmarks(self, cluster: Cluster, kafka: ReadBack) -> None:
-        """Bookmarks with no receipts are tied to all that the input topics hold now."""
+        """Gives bookmarks that have no receipts one for each input partition's last record.
+
+        If the input topics are empty, the bookmarks are dropped and every file is sent again.
+        """
         bookmarks = self._watcher.bookmarks
         if self._receipts.newest or not bookmarks.files:
             return

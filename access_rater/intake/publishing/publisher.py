@@ -68,11 +68,10 @@ class Publisher:
         return offsets
 
     def summary(self) -> str:
-        """With the records that will be skipped or suspended for what their reader found."""
+        """Says how many records were sent, and how many their reader skipped or found fault in."""
         found = ", ".join(f"{count:,} {reason}" for reason, count in self._verdicts.most_common())
-        return f"{counted(self.sent, 'record')} published" + (
-            f", among them {found}" if found else ""
-        )
+        published = f"{counted(self.sent, 'record')} published"
+        return f"{published}, among them {found}" if found else published
 
 
 @asynccontextmanager
@@ -86,7 +85,7 @@ async def open_publisher(cluster: Cluster) -> AsyncIterator[Publisher]:
 
 
 def _type_of(received: Received) -> str:
-    """A record of no known type still has to be counted, so it travels as a rejected call."""
+    """Returns the record's type. One with no known type goes as a rejected call, to be counted."""
     try:
         return declared_type(received.body)
     except Malformed as error:

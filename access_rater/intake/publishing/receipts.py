@@ -40,7 +40,7 @@ class Receipts:
         self.newest = self._find_newest()
 
     def add(self, file: str, name: str, receipts: Iterable[Receipt]) -> None:
-        """Called before the file's bookmark moves past what these are for."""
+        """Stores the receipts. Call it before the file's bookmark moves past their records."""
         hour, before = int(time.time() // 3600), msgspec.json.encode(self._bookmarks.get(file))
         with self._database:
             for receipt in receipts:

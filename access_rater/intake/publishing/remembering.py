@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 def remembered_pairing(
     state: Path | None, source: Source | None, *destination: object
 ) -> Iterator[Pairing | None]:
-    """None where there is nothing to remember, or nowhere to keep it."""
+    """Yields a pairing that lasts, or None if none is needed or there is nowhere to keep it."""
     with ExitStack() as stack:
         pairing = None
         if source and is_paired(source):

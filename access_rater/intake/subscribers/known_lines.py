@@ -35,7 +35,10 @@ class KnownLines:
 
 
 async def read_known_lines(cluster: Cluster, config: Config) -> KnownLines:
-    """The workers' positions are taken first, so an event is either past them or in their table."""
+    """Returns the workers' line events, with those that they have yet to rate.
+
+    Their positions are taken first, so that each event is either past them or in their table.
+    """
     positions = await cluster.positions()
     waiting = [received async for received in _waiting(cluster, positions)]
     stored, _ = await read_stored(cluster)
@@ -59,7 +62,7 @@ async def read_known_lines(cluster: Cluster, config: Config) -> KnownLines:
 
 
 async def read_origins(cluster: Cluster) -> Origins:
-    """The files that line events were published from, as far as Kafka still has those records."""
+    """Returns the files that line events came from, as far as Kafka still has those records."""
     origins: defaultdict[tuple[str, str], set[Origin]] = defaultdict(set)
     async for received in _inputs(cluster, {}):
         origin = received.origin
@@ -75,7 +78,7 @@ async def read_origins(cluster: Cluster) -> Origins:
 
 
 async def _waiting(cluster: Cluster, positions: Offsets) -> AsyncIterator[Received]:
-    """Those that have been routed come first, as they do for the workers."""
+    """Yields the unrated line events in the workers' own order, the routed ones first."""
     ends = await cluster.end_offsets(cluster.topics.routed)
     ends = {tp: end for tp, end in ends.items() if tp.partition == LINES_PARTITION}
     async for chunk in cluster.read(ends, positions):

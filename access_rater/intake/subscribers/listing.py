@@ -19,7 +19,10 @@ async def list_lines(
     account: str | None = None,
     source: str | None = None,
 ) -> list[LineInService]:
-    """With the events that no worker has rated yet. A line's class depends on all the others."""
+    """Returns the lines in service, counting events that no worker has rated yet.
+
+    They are all priced before any is left out, since a line's class depends on the others.
+    """
     known = await read_known_lines(cluster, config)
     wanted = account and canonical(account)
     lines = (

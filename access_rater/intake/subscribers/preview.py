@@ -21,7 +21,7 @@ _UNSHOWN = ("type", "id", "at")
 def preview_files(
     paths: Sequence[Path], source: Source | None, config: Config, count: int
 ) -> Iterator[str]:
-    """As `sources.preview`, which is left the files that are no sheets."""
+    """Previews the sheets of subscribers, and passes the other files to `sources.preview`."""
     sheets = [path for path in paths if is_sheet(path, source)]
     for path in sheets:
         assert source is not None
@@ -30,7 +30,7 @@ def preview_files(
 
 
 def is_sheet(path: Path, source: Source | None) -> bool:
-    """A file of lines that has its own times is one of events."""
+    """Returns whether the file is a sheet. One with times of its own is a file of events."""
     if source is None or not is_sheet_source(source) or not path.is_file():
         return False
     with opened(path, source=untimed(source)) as file:

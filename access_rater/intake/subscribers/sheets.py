@@ -22,7 +22,7 @@ from topics.formats.fields import Malformed, field_name, find_text, parse_object
 from topics.formats.misspellings import misspelt_field
 
 _MAX_SOURCE_NAME = 200  # It becomes part of each event's id.
-_UNUSED = {"id": "row", "at": "2000-01-01T00:00:00Z"}
+_STAND_INS = {"id": "row", "at": "2000-01-01T00:00:00Z"}
 _NEEDED = ("account", "line", "kind")
 
 
@@ -31,7 +31,7 @@ def is_sheet_source(source: Source) -> bool:
 
 
 def read_sheet(path: Path, source: Source, config: Config) -> tuple[Sheet, list[str]]:
-    """The sheet, and the titles of the columns that nothing reads."""
+    """Returns the sheet, and the titles of the columns that nothing reads."""
     _check_source(source)
     source = untimed(source)
     with progress("Reading", None, "bytes") as bar, opened(path, bar.advance, source) as file:
@@ -62,10 +62,10 @@ def _check_source(source: Source) -> None:
 
 
 def untimed(source: Source) -> Source:
-    """A sync gives the ids and times. A mapping that `publish` used may have its own."""
+    """Returns the source with stand-ins for any ids and times, since a sync gives its own."""
     defaults = {name: value for name, value in source.defaults.items() if name != "action"}
-    columns = {name: at for name, at in source.columns.items() if name not in _UNUSED}
-    return replace(source, defaults=defaults | _UNUSED, columns=columns)
+    columns = {name: at for name, at in source.columns.items() if name not in _STAND_INS}
+    return replace(source, defaults=defaults | _STAND_INS, columns=columns)
 
 
 def _terms(columns: Columns, source: Source) -> frozenset[str]:
@@ -88,11 +88,11 @@ def _add(record: Received, sheet: Sheet, config: Config) -> None:
 
 
 def _read(given: dict[str, object], config: Config) -> LineEvent | str:
-    """A row's terms, or why a worker would not take them."""
+    """Returns a row's terms, or why a worker would not take them."""
     if given["type"] != "line":
         return f"its type is {given['type']!r}. If that column has the kind of line, map it to kind"
     try:
-        terms = read_line({"action": "connect"} | given | _UNUSED)
+        terms = read_line({"action": "connect"} | given | _STAND_INS)
     except Malformed as error:
         return str(error)
     action = terms.action if terms.action in ("suspend", "disconnect") else "connect"
@@ -107,7 +107,7 @@ def _read(given: dict[str, object], config: Config) -> LineEvent | str:
 
 
 def _whose(row: bytes, delimiter: str, columns: Columns) -> dict[str, str]:
-    """The cells of a row that was not read, unless they may have shifted."""
+    """Returns the cells of a row that was not read, or none if they may have shifted."""
     try:
         cells = split(row, delimiter)
     except Malformed:

@@ -39,7 +39,7 @@ class SyncPlan:
 
 
 async def if_deployed(cluster: Cluster) -> Cluster | None:
-    """For a dry run, which must not make a deployment where there is none."""
+    """Returns the cluster if it has a deployment. A dry run must not make one."""
     findings = await examine(cluster)
     if findings.deployment is None and not cluster.widths[cluster.topics.routed]:
         return None
@@ -50,7 +50,10 @@ async def if_deployed(cluster: Cluster) -> Cluster | None:
 async def plan_sync(
     cluster: Cluster | None, config: Config, sheet: Sheet, day: date, *, take_over: bool = False
 ) -> SyncPlan:
-    """Changes nothing, and needs no worker. There is no `cluster` before its topics are made."""
+    """Returns what a sync would publish. It changes nothing, and needs no worker.
+
+    `cluster` is None before its topics are made.
+    """
     zone = config.company.timezone
     if Month(period_of(day), zone).start_of(day) > datetime.now(UTC) + timedelta(days=1):
         raise ConfigError(
@@ -70,7 +73,7 @@ async def plan_sync(
 
 
 async def carry_out(cluster: Cluster, plan: SyncPlan, file: str, *, confirmed: bool) -> None:
-    """If this is cut short, the next sync sends what is missing."""
+    """Publishes the plan's events. If it is cut short, the next sync sends what is missing."""
     found = plan.comparison
     if found.is_drastic and not confirmed:
         raise ConfigError(
@@ -88,7 +91,10 @@ async def carry_out(cluster: Cluster, plan: SyncPlan, file: str, *, confirmed: b
 
 
 def _records(plan: SyncPlan, file: str) -> Iterator[Received]:
-    """The marks go last, since a file's unmarked lines are known by being mostly in the sheet."""
+    """Yields the changes, and then the marks of the lines that are taken over.
+
+    The marks go last, since a file's unmarked lines are known by being mostly in the sheet.
+    """
     for change in (*plan.comparison.changes, *plan.comparison.marks):
         origin = Origin(file=file, line=change.row, source=plan.source)
         yield Received("line", _encode(change.event), origin)

@@ -77,7 +77,10 @@ def read(file: Opened, source: Source) -> Iterator[Received]:
 
 
 def _named(cells: list[str]) -> dict[str, str] | None:
-    """The place of the disposition shows the order. The optional columns show themselves."""
+    """Returns the cells by name, or None if the row is in neither order.
+
+    The place of the disposition shows the order. The optional columns are known by their form.
+    """
     if len(cells) < _WIDTHS.start or any(cells[_WIDTHS[-1] :]):
         return None
     for names in (_CDR_CSV, _CDR_CUSTOM):
@@ -95,7 +98,7 @@ def _named(cells: list[str]) -> dict[str, str] | None:
 
 
 def _optional(row: dict[str, str], cells: list[str]) -> dict[str, str]:
-    """The columns that a switch may add after `uniqueid`, and one column's other name."""
+    """Returns the columns that a switch may add after `uniqueid`, and `context` as `dcontext`."""
     extra, peer, linked = cells[len(_CDR_CSV) :], "", ""
     if row["sequence"]:
         while extra.pop() != row["sequence"]:
@@ -156,7 +159,10 @@ def _is_a_carriers(channel: str, source: Source) -> bool:
 
 
 def _dated(channel: str, start: datetime) -> str:
-    """A name with a counter comes back after a restart, and a circuit's with its next call."""
+    """Returns a channel's name with its day or time, which makes it name one call.
+
+    A name with a counter comes back after a restart, and a circuit's with its next call.
+    """
     return f"{channel}@{start:%F}" if _COUNTER.search(channel) else f"{channel}@{start:%FT%T}"
 
 
@@ -165,7 +171,7 @@ def _is_local(channel: str) -> bool:
 
 
 def _id_of(row: dict[str, str], clock: Clock) -> str:
-    """A transfer repeats `uniqueid`, so the leg's own details are part of the id.
+    """Returns an id made of `uniqueid` and the leg's details, since a transfer repeats the first.
 
     With a `uniqueid`, seconds are left out: a copy that has lost them is not billed again.
     """

@@ -59,7 +59,7 @@ _ROUTINGS = {"0": "direct", "1": "tandem"}
 
 
 def _layout(fields: str) -> re.Pattern[str]:
-    """A field that is unused is all f's. Nothing may be shifted."""
+    """Returns the pattern of a structure's fields, each in its place. An unused one is all f's."""
     pattern = ""
     for name, digits in (field.split(":") for field in fields.split()):
         digit, sign = (".", "[cdf]") if name.endswith("?") else ("[0-9]", "c")
@@ -82,7 +82,7 @@ def read(file: Opened, source: Source) -> Iterator[Received]:
 
 
 def _records(file: Opened) -> Iterator[bytes]:
-    """Goes by the records' starts, so that a damaged length costs one record."""
+    """Cuts the file at the records' starts, so that a damaged length costs only one record."""
     rest = b""
     for block in file.blocks():
         data, at = rest + block, 0

@@ -65,7 +65,7 @@ def read(file: Opened, source: Source) -> Iterator[Received]:
 
 
 def _layout(file: Opened) -> tuple[str, int] | None:
-    """The delimiter and the number of cells, from the first call."""
+    """Returns the delimiter and the number of cells, going by the first call."""
     for (_, line), delimiter in product(file.head_lines(), DELIMITERS):
         with suppress(Malformed):
             if _is_call(cells := _cells(line, delimiter)):
@@ -79,7 +79,7 @@ def _is_call(cells: list[str]) -> bool:
 
 
 def _cells(line: bytes, delimiter: str) -> list[str]:
-    """The switch quotes nothing, so a quote is text, unless a spreadsheet has saved the file."""
+    """Splits a line. A quote is text, unless a spreadsheet has saved the file."""
     if line.startswith(b'"') or not (b"\\" in line or b'"' in line):
         return split(line, delimiter)
     return list(map(cell_text, split_escaped(line, delimiter)))
@@ -114,7 +114,7 @@ def _draft(row: dict[str, str], cell: Cell) -> Draft:
 
 
 def _network_side(row: dict[str, str], call: Fields, rule: Rule | None) -> Fields:
-    """Each user that a call rings has a record, and they share the network's SIP call id."""
+    """Returns the channel: the network's SIP call id, which the record of each user rung has."""
     if row["route"].lower() in _OWN_ROUTES and not (rule and "route" in rule.patterns):
         raise Skip("not_access_traffic", f"its route is {row['route']}, so it reached no carrier")
     dialog = row["network_call_id"][:200]
@@ -122,7 +122,7 @@ def _network_side(row: dict[str, str], call: Fields, rule: Rule | None) -> Field
 
 
 def _time(row: dict[str, str], name: str) -> datetime | None:
-    """In UTC, whatever the record's time zone."""
+    """Reads a time, which is in UTC whatever the record's time zone."""
     if not (text := row[name]) or is_written_zero(text):
         return None
     if found := _TIME.fullmatch(unspoiled(name, text)):

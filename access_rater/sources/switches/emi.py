@@ -54,11 +54,13 @@ def recognises(file: Opened) -> bool:
 def read(file: Opened, source: Source) -> Iterator[Received]:
     start = file.head.rstrip(b"\r\n\x1a")
     has_lines = len(start) < 2 * _WIDTH or b"\n" in start or b"\r" in start
-    return convert(file.lines() if has_lines else _unparted(file), partial(_parse, source), source)
+    return convert(
+        file.lines() if has_lines else _fixed_length_records(file), partial(_parse, source), source
+    )
 
 
-def _unparted(file: Opened) -> Iterator[Received]:
-    """A mainframe puts nothing between its records."""
+def _fixed_length_records(file: Opened) -> Iterator[Received]:
+    """Cuts up a file that has no line endings, as a mainframe writes it."""
     rest, number = b"", 0
     for block in file.blocks():
         data = rest + block
@@ -89,7 +91,7 @@ def _parse(source: Source, line: bytes) -> Draft:
 
 def _fields(text: str, row: dict[str, str], clock: Clock) -> Fields:
     if row["direction"] not in _DIRECTIONS:
-        raise _misfit(row, "direction", "1 or 2")
+        raise _wrong_field(row, "direction", "1 or 2")
     billable_ms = _length_ms(row, "billable_time")
     talk_ms = _length_ms(row, "conversation_time") if row["conversation_time"] else 0
     if talk_ms > billable_ms + TOLERANCE_MS:
@@ -101,7 +103,7 @@ def _fields(text: str, row: dict[str, str], clock: Clock) -> Fields:
     called = _number(row, "to")
     dialled = _digits(row, "dialled", 10) if row["record_id"] in _TOLL_FREE else ""
     if row["record_id"] in _TOLL_FREE and not is_toll_free(dialled or called):
-        raise _misfit(row, "dialled", "a toll-free number")
+        raise _wrong_field(row, "dialled", "a toll-free number")
     translated = called if dialled not in ("", called) else ""
     return {
         "type": "cdr",
@@ -130,25 +132,25 @@ def _start(row: dict[str, str], clock: Clock) -> datetime:
 
 def _length_ms(row: dict[str, str], name: str) -> int:
     if not (found := re.fullmatch(r"([0-9]{4})([0-5][0-9]{2})", row[name])):
-        raise _misfit(row, name, "minutes, seconds up to 59 and tenths (MMMMSST)")
+        raise _wrong_field(row, name, "minutes, seconds up to 59 and tenths (MMMMSST)")
     return int(found[1]) * 60_000 + int(found[2]) * 100
 
 
 def _number(row: dict[str, str], side: str) -> str:
     number = _digits(row, f"{side}_number", 10)
     if number and row[f"{side}_length"] != "10":
-        raise _misfit(row, f"{side}_length", "10")
+        raise _wrong_field(row, f"{side}_length", "10")
     return number
 
 
 def _digits(row: dict[str, str], name: str, count: int) -> str:
-    """Blanks and zeros mean that there is none."""
+    """Returns a field of so many digits, or an empty text if it is blank or all zeros."""
     if row[name] and not re.fullmatch(f"[0-9]{{{count}}}|0+", row[name]):
-        raise _misfit(row, name, f"{count} digits")
+        raise _wrong_field(row, name, f"{count} digits")
     return row[name] if row[name].strip("0") else ""
 
 
-def _misfit(row: dict[str, str], name: str, expected: str) -> Malformed:
+def _wrong_field(row: dict[str, str], name: str, expected: str) -> Malformed:
     return Malformed(
         f"{name}, at position {EMI_POSITIONS[name][0]}, is {row[name]!r} and not {expected}: "
         "ask the sender for its layout"

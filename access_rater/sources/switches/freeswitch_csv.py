@@ -70,7 +70,7 @@ def _is_outbound(row: dict[str, str]) -> bool:
 
 
 def _call_of(row: dict[str, str], calls: dict[str, str]) -> str:
-    """A call goes by its B leg's uuid. `calls` settles it for legs that name each other."""
+    """Returns the uuid of the call's B leg. `calls` settles it for legs that name each other."""
     own, other = row["uuid"], row["bleg_uuid"]
     if not other:
         return own
@@ -81,7 +81,7 @@ def _call_of(row: dict[str, str], calls: dict[str, str]) -> str:
 
 
 def _legs(row: dict[str, str], call: Fields, _: Rule | None) -> Fields:
-    """Two legs are one channel, unless the rules give them to different carriers."""
+    """Returns the leg's channel, which the other leg shares if it has the same carrier."""
     if row["hangup_cause"] == "LOSE_RACE" and call.get("direction") == "terminating":
         raise Skip("not_a_call", "a phone that rang in vain: its call is rated from the A leg")
     carrier = call.get("customer") or call.get("cic") or call.get("trunk_group", "")
@@ -104,7 +104,7 @@ def _first_rows(file: Opened, delimiter: str) -> list[dict[str, str]]:
 
 
 def _cells(line: bytes, delimiter: str) -> list[str]:
-    """The switch quotes every cell and escapes nothing, so a caller's name may hold a quote."""
+    """Splits a line. The switch quotes every cell, but does not escape a quote in a name."""
     cells = [cell.strip() for cell in _BETWEEN_QUOTES.split(decode_narrow(line).strip()[1:-1])]
     return cells if line.rstrip().endswith(b'"') and _named(cells) else split(line, delimiter)
 

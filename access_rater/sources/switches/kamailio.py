@@ -10,7 +10,7 @@ from access_rater.sources.pairing import Part
 from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
 from access_rater.sources.settings.rules import RecordLayout
-from access_rater.sources.switches.kamailio_dialogs import FIXED, NUMBERS, Row, join
+from access_rater.sources.switches.kamailio_dialogs import FIXED, NUMBERS, AccRow, join
 from access_rater.sources.text.cells import delimiter_for, head_rows, split, unspoiled
 from access_rater.sources.text.times import Clock
 from rating.config.files import decode_narrow
@@ -46,7 +46,7 @@ def read(file: Opened, source: Source) -> Iterator[Received]:
 
 
 def number_columns(file: Opened) -> dict[str, int]:
-    """Where the numbers seem to be, if not in their usual cells."""
+    """Returns where the numbers seem to be, if they are not in their usual cells."""
     table = _Table(file)
     if table.has_usual_numbers():
         return {}
@@ -62,11 +62,11 @@ class _Table:
         header = find_header(rows, _is_header)
         self.header_line = header.line if header else 0
         self.names = list(map(column_name, header.titles)) if header else []
-        self.first_rows = [Row(cells, self.names) for _, cells in rows if not _is_header(cells)]
+        self.first_rows = [AccRow(cells, self.names) for _, cells in rows if not _is_header(cells)]
         self.invites = [row for row in self.first_rows if row.method == "INVITE"]
 
     def has_usual_numbers(self) -> bool:
-        usual = [Row([], self.names).usual_place(field) for field in NUMBERS]
+        usual = [AccRow([], self.names).usual_place(field) for field in NUMBERS]
         return all(usual if self.names else (self.holds_numbers(at, _WITHHELD) for at in usual))
 
     def holds_numbers(self, place: str, or_else: Sequence[str] = ()) -> bool:
@@ -76,7 +76,7 @@ class _Table:
         return count * 2 >= len(self.invites)
 
     def cells(self, line: bytes) -> list[str]:
-        """A flatstore file quotes nothing, so a quote in a caller's name is text."""
+        """Splits a line. A flatstore file quotes nothing, so a quote in a name is text."""
         if self.delimiter == "|" and not self.names and not line.startswith(b'"'):
             return [cell.strip() for cell in decode_narrow(line).split("|")]
         return split(line, self.delimiter)
@@ -133,7 +133,7 @@ def _part(record: Received, table: _Table, clock: Clock) -> Part | None:
         return None
     if len(cells) < (width := len(table.names or FIXED)):
         raise Malformed(f"the row has {len(cells)} cells, and needs {width}")
-    row = Row(cells, table.names)
+    row = AccRow(cells, table.names)
     if row.method not in _METHODS or not _CODE.fullmatch(row.code):
         raise Malformed(f"{row.method[:40]!r} and {row.code[:40]!r} are no SIP method and code")
     if row.method not in ("INVITE", "BYE") or row.code < "200" or row.code in _CHALLENGES:

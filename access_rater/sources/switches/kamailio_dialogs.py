@@ -28,8 +28,11 @@ _LENGTHS = {"duration_s": "duration_ms", "elapsed_s": "elapsed_ms"}
 _TRANSACTION_MS = 32_000  # a request that crossed the BYE is answered or given up by then
 
 
-class Row(NamedTuple):
-    """It is stored as a part's body, in JSON. `names` is empty in a file with no header."""
+class AccRow(NamedTuple):
+    """A row of the `acc` table. `names` is empty in a file with no header.
+
+    It is stored as a part's body, in JSON, so its fields must stay as they are.
+    """
 
     cells: list[str]
     names: list[str]
@@ -56,13 +59,13 @@ class Row(NamedTuple):
         return self.cell("callid") or ""
 
     def as_part(self, origin: Origin, at: datetime) -> Part:
-        """A request from the called party has the tags the other way round."""
+        """Returns the row as a part. Its key sorts the tags, which the called party swaps."""
         tags = sorted(self.cell(name) or "" for name in ("from_tag", "to_tag"))
         key = "|".join([self.call_id, *tags])
         return Part("", msgspec.json.encode(self), origin, key=key, at_ms=in_ms(at - EPOCH))
 
 
-_row_in = msgspec.json.Decoder(Row).decode
+_row_in = msgspec.json.Decoder(AccRow).decode
 
 
 def join(context: Context) -> Callable[[str, Iterator[Part]], Iterator[Joined]]:
@@ -70,7 +73,7 @@ def join(context: Context) -> Callable[[str, Iterator[Part]], Iterator[Joined]]:
 
 
 def _calls(source: Source, _: str, parts: Iterator[Part]) -> Iterator[Joined]:
-    """The first answered INVITE begins the call, and the first BYE ends it."""
+    """Yields a dialog's calls. The first answered INVITE begins one, and the first BYE ends it."""
     call: list[Part] = []
     bye: Part | None = None
     for at_ms, together in groupby(parts, attrgetter("at_ms")):
@@ -94,12 +97,20 @@ def _calls(source: Source, _: str, parts: Iterator[Part]) -> Iterator[Joined]:
 
 
 def _by_kind(parts: Iterator[Part]) -> tuple[list[Part], list[Part], list[Part]]:
-    """The longest copy of a row comes first, since a watcher may have read it half written."""
-    kinds: tuple[list[Part], list[Part], list[Part]] = ([], [], [])
+    """Returns the answers, the failures and the BYEs.
+
+    The longest copy of a row comes first, since a watcher may have read it half written.
+    """
+    answers, failures, byes = [], [], []
     for part in sorted(parts, key=lambda part: -len(part.body)):
         row = _row_in(part.body)
-        kinds[2 if row.method == "BYE" else 0 if row.code.startswith("2") else 1].append(part)
-    return kinds
+        if row.method == "BYE":
+            byes.append(part)
+        elif row.code.startswith("2"):
+            answers.append(part)
+        else:
+            failures.append(part)
+    return answers, failures, byes
 
 
 def _answered(source: Source, parts: list[Part], bye: Part | None) -> Joined:
@@ -114,7 +125,7 @@ def _answered(source: Source, parts: list[Part], bye: Part | None) -> Joined:
 
 
 def _draft(source: Source, invite: Part, end: Part | None, *, is_answered: bool) -> Draft:
-    """The proxy writes an INVITE's row at its final reply, so that is all the set-up it shows."""
+    """Returns the call, set up at its final reply: the proxy writes an INVITE's row only then."""
     row, replied = _row_in(invite.body), _time(invite)
     fields = call_fields(replied, replied if is_answered else None, _time(end) if end else None)
     fields |= {field: row.cell(row.usual_place(field)) for field in NUMBERS}
@@ -132,8 +143,8 @@ def _draft(source: Source, invite: Part, end: Part | None, *, is_answered: bool)
     return Draft(fields, row.cell, partial(_dialog, invite.key, row), call=row.call_id[:200])
 
 
-def _dialog(key: str, row: Row, call: Fields, _: Rule | None) -> Fields:
-    """A carrier's call that forks to several phones is still one channel."""
+def _dialog(key: str, row: AccRow, call: Fields, _: Rule | None) -> Fields:
+    """Returns the call's channel. A carrier's call that forks to several phones has only one."""
     is_inward = call.get("direction") == "terminating"
     return {
         "carrier_channel": derived_id(key),
@@ -141,7 +152,7 @@ def _dialog(key: str, row: Row, call: Fields, _: Rule | None) -> Fields:
     }
 
 
-def _text(row: Row, places: list[str | int]) -> str:
+def _text(row: AccRow, places: list[str | int]) -> str:
     return " ".join(filter(None, (row.cell(str(place)) for place in places)))
 
 

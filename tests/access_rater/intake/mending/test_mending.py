@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from access_rater.corrections.recycling import replacements, selected_items
 from access_rater.history.selection import Selection
 from access_rater.history.suspense import read_causes
-from access_rater.intake.mending.editions import read_editions
+from access_rater.intake.mending.earlier_settings import read_settings_history
 from access_rater.intake.mending.recycling import recycle
 from access_rater.intake.mending.resending import Resending, items_of
 from access_rater.sources import read_files, source_named
@@ -66,13 +66,13 @@ class Books(Simulation):
     def publish_file(self, path):
         async def publish():
             source = source_named(self.config, "sw")
-            earlier = (await read_editions(self, self.config, "sw")).earlier
+            earlier = (await read_settings_history(self, self.config, "sw")).earlier
             items = await items_of(self, source)
             with closing(Resending(self, self.config, source, earlier, items)) as resending:
                 for batch in read_files([path], "", source):
                     await self.send(await resending.sift(batch))
                 await resending.close_items(self.run())
-                return " ".join(resending.sieve.notices())
+                return " ".join(resending.matcher.notices())
 
         said = asyncio.run(publish())
         self.drain()

@@ -15,9 +15,9 @@ from typing import Any
 import msgspec
 
 from access_rater.intake.mending.charges import Charges
-from access_rater.intake.mending.editions import Edition
+from access_rater.intake.mending.earlier_settings import EarlierSettings
 from access_rater.intake.mending.items import Item, Items, read_alike
-from access_rater.intake.mending.rows import Place, Rows, as_written
+from access_rater.intake.mending.rows import RowPosition, RowReader, as_written
 from access_rater.sources import Source
 from rating.identity import key_of
 from rating.inputs import Readable, Received
@@ -31,71 +31,84 @@ _decode = msgspec.json.Decoder(dict[str, Any], float_hook=str).decode
 
 
 @dataclass
-class Row:
+class MatchedRow:
     """One record, and what became of its row before."""
 
     record: Received
     is_derived: bool  # a query that was made from the call before it
-    earlier: list[Received] = field(default_factory=list)  # under each earlier edition
+    earlier: list[Received] = field(
+        default_factory=list
+    )  # as each of the earlier settings reads it
     items: set[Item] = field(default_factory=set)
-    reproduced: int = 0  # of those, the events that one of the source's editions gives exactly
+    reproduced: int = 0  # of those, the events that some settings of the source give exactly
 
 
-class Sieve:
-    """Takes each file's records in order. `charges` is called only if an identity has changed."""
+class RowMatcher:
+    """Matches each record with the suspense items and the charge that its row had before.
+
+    A file's records must be given in order. `charges` is called only if an identity has changed.
+    """
 
     def __init__(
         self,
         source: Source,
-        editions: list[Edition],
+        earlier_settings: list[EarlierSettings],
         items: Items,
         charges: Callable[[], Awaitable[Charges]],
     ) -> None:
         self.items = items
-        self._source, self._editions, self._charges = source, editions, charges
-        self._file, self._place = "", Place()
+        self._source, self._earlier_settings, self._charges = source, earlier_settings, charges
+        self._file, self._position = "", RowPosition()
         self._at: datetime | None = None  # of the file's last record that had a time
-        self._rows: dict[int | None, Rows] = {}
+        self._readers: dict[int | None, RowReader] = {}
         self._kept_ids: Counter[str] = Counter()
         self._withheld: defaultdict[tuple[str, str | None], list[str]] = defaultdict(list)
         self._offices: defaultdict[str, set[str | None]] = defaultdict(set)
 
     def may_have_been_sent(self, record: Received) -> bool:
-        """Under earlier settings. A call that was made after they changed cannot have been."""
+        """Moves on to the record, and returns whether earlier settings may have sent it.
+
+        They cannot have sent a call that was made after they were changed.
+        """
         file, line = record.origin.file or "", record.origin.line or 0
-        if file != self._file or line < self._place.row[0]:
+        if file != self._file or line < self._position.row[0]:
             self.close()
-            self._file, self._place, self._at = file, Place(), None
-        self._place.advance(record)
+            self._file, self._position, self._at = file, RowPosition(), None
+        self._position.advance(record)
         if record.verdict is None and isinstance(reading := read(record), Readable):
             self._at = reading.earliest if reading.event.office else None
             self._offices[file].add(reading.event.office)
-        return any(self._is_before(edition.until) for edition in self._editions)
+        return any(self._is_before(settings.until) for settings in self._earlier_settings)
 
-    def row_of(self, record: Received) -> Row:
-        """Follows `may_have_been_sent`. A new file's rows cost next to nothing."""
-        row, items = Row(record, self._place.is_derived), self.items
-        for number, edition in enumerate(self._editions):
-            if self._is_before(edition.until) and edition.source:
-                row.earlier += self._read(number, edition.source)
+    def row_of(self, record: Received) -> MatchedRow:
+        """Returns what became of the record's row. Call `may_have_been_sent` first.
+
+        The file is read again only for a record that is old enough to have been sent.
+        """
+        row, items = MatchedRow(record, self._position.is_derived), self.items
+        for number, settings in enumerate(self._earlier_settings):
+            if self._is_before(settings.until) and settings.source:
+                row.earlier += self._read(number, settings.source)
         if items.newest and self._is_before(items.newest):
             row.items.update(items.holding([record, *row.earlier]))
             row.reproduced = sum(item.verdict is None for item in row.items)
             row.items.update(items.with_id_of(record))
             if items.has_rows:
                 row.items.update(items.holding(self._read(None, as_written(self._source))))
-            row.items = {item for item in row.items if _answers_for(row, item)}
+            row.items = {item for item in row.items if _stands_for(row, item)}
         return row
 
-    async def safe_to_send(self, row: Row) -> bool:
-        """A row that is billed under another id is given that id, so that it is a repeat or a
+    async def safe_to_send(self, row: MatchedRow) -> bool:
+        """Returns whether the record can be sent without its row being billed twice.
+
+        A row that is billed under another id is given that id, so that it is a repeat or a
         conflict. One that is billed under another office or month is not to be sent.
         """
         record = row.record
         others = [each for each in row.earlier if not read_alike(each, record)]
-        if not others or not isinstance(now := read(_unheld(record)), Readable):
+        if not others or not isinstance(now := read(_without_hold(record)), Readable):
             return True
-        readings = (read(_unheld(each)) for each in others)
+        readings = (read(_without_hold(each)) for each in others)
         earlier = [r for r in readings if isinstance(r, Readable) and r.type == now.type]
         earlier = [each for each in earlier if key_of(each) != key_of(now)]
         if not earlier or not (was := (await self._charges()).billed_as(now, earlier)):
@@ -130,27 +143,28 @@ class Sieve:
         self._withheld.clear()
 
     def close(self) -> None:
-        while self._rows:
-            self._rows.popitem()[1].close()
+        while self._readers:
+            self._readers.popitem()[1].close()
 
     def _is_before(self, moment: datetime | None) -> bool:
         return self._at is None or self._at < (moment or datetime.now(UTC)) + _CLOCK_TOLERANCE
 
-    def _read(self, edition: int | None, source: Source) -> list[Received]:
-        if edition not in self._rows:
-            self._rows[edition] = Rows(Path(self._file), source)
-        return self._rows[edition].at(self._place.row)
+    def _read(self, number: int | None, source: Source) -> list[Received]:
+        """Returns the present row under the earlier settings of this number, or as written."""
+        if number not in self._readers:
+            self._readers[number] = RowReader(Path(self._file), source)
+        return self._readers[number].at(self._position.row)
 
 
-def _unheld(record: Received) -> Received:
-    """A held event may have been released since."""
+def _without_hold(record: Received) -> Received:
+    """Returns the record with no hold on it, since a held event may have been released."""
     is_held = record.verdict is not None and record.verdict.reason == "held"
     return msgspec.structs.replace(record, verdict=None) if is_held else record
 
 
-def _answers_for(row: Row, item: Item) -> bool:
-    """A call and its query share a row, and each has an item of its own."""
-    if _unheld(row.record).verdict:  # It gives no event, and stands for all that it once gave.
+def _stands_for(row: MatchedRow, item: Item) -> bool:
+    """Returns whether the item is this record's. A call and its query share a row, not an item."""
+    if _without_hold(row.record).verdict:  # A row that gives no event replaces all its items.
         return True
     if item.verdict:
         return not row.is_derived

@@ -16,7 +16,7 @@ from topics.client.configurations import unpack_texts
 
 
 @dataclass
-class Edition:
+class EarlierSettings:
     """One way in which a source was once set."""
 
     name: str
@@ -32,23 +32,25 @@ class Edition:
 
 
 @dataclass(frozen=True)
-class Editions:
-    earlier: list[Edition]
-    has_present: bool
+class SettingsHistory:
+    """The ways in which a source has been set, among the stored configurations."""
+
+    earlier: list[EarlierSettings]
+    has_present: bool  # its present settings are stored too
 
 
-async def read_editions(cluster: Cluster, config: Config, name: str) -> Editions:
+async def read_settings_history(cluster: Cluster, config: Config, name: str) -> SettingsHistory:
     present, has_present = _settings(config.texts, name), False
-    earlier: dict[str, Edition] = {}
+    earlier: dict[str, EarlierSettings] = {}
     async for record in cluster.records(cluster.topics.configurations):
         texts = unpack_texts(record.value)
         settings = _settings(texts, name)
-        for edition in earlier.values():
-            edition.until = edition.until or datetime.fromtimestamp(record.timestamp / 1000, UTC)
+        for each in earlier.values():
+            each.until = each.until or datetime.fromtimestamp(record.timestamp / 1000, UTC)
         has_present |= settings == present
         if settings and settings != present:
-            earlier[repr(settings)] = Edition(name, texts)
-    return Editions(list(earlier.values()), has_present)
+            earlier[repr(settings)] = EarlierSettings(name, texts)
+    return SettingsHistory(list(earlier.values()), has_present)
 
 
 def _settings(texts: Mapping[str, str], name: str) -> dict[str, Any]:
