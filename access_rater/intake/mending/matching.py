@@ -36,9 +36,7 @@ class MatchedRow:
 
     record: Received
     is_derived: bool  # a query that was made from the call before it
-    earlier: list[Received] = field(
-        default_factory=list
-    )  # as each of the earlier settings reads it
+    earlier: list[Received] = field(default_factory=list)  # as earlier settings read it
     items: set[Item] = field(default_factory=set)
     reproduced: int = 0  # of those, the events that some settings of the source give exactly
 

@@ -117,11 +117,10 @@ class Resending:
         record = row.record
         if row.earlier or not item.is_same_as(record):
             return True
-        if item.closing.was in _UNKNOWN_TO_THE_RATER or not isinstance(
-            now := read(record), Readable
-        ):
+        if item.closing.was in _UNKNOWN_TO_THE_RATER:
             return False
-        return isinstance(self._rater.rate(now, key_of(now)), Rated)
+        now = read(record)
+        return isinstance(now, Readable) and isinstance(self._rater.rate(now, key_of(now)), Rated)
 
     async def _prepare(self, record: Received) -> None:
         self._has_waited = True

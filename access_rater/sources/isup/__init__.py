@@ -19,7 +19,6 @@ _RULE_CELLS = (
     "jip line_information category cause"
 ).split()
 
-
 READER = Reader(
     name="isup",
     description="a packet capture (pcap or pcapng)",

@@ -51,9 +51,8 @@ class Columns:
     @cached_property
     def choices(self) -> ColumnChoices:
         """Which columns are read for what. One that a rule matches is under `match.NAME`."""
-        headed = (
-            zip(self._titles, self.names, strict=True) if self._titles else [("", "")] * self.needed
-        )
+        blanks = [""] * self.needed  # for a file with no header
+        headed = zip(self._titles or blanks, self.names or blanks, strict=True)
         columns = [Column(at, title, name) for at, (title, name) in enumerate(headed, 1)]
         fields = (
             Field(
