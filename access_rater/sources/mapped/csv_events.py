@@ -4,18 +4,19 @@ import csv
 import re
 from collections import Counter, deque
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import chain, islice, takewhile
 
 from access_rater.sources.converting import convert, skip_if_ruled_out
 from access_rater.sources.drafts import Draft, Skip, cell_in
 from access_rater.sources.likeness import BROADWORKS
-from access_rater.sources.mapped.csv_columns import Columns, find_header
+from access_rater.sources.mapped.csv_columns import Columns, find_header, header_of
 from access_rater.sources.mapped.end_user_cells import DATES
 from access_rater.sources.mapped.event_fields import is_time, mapped_draft
 from access_rater.sources.opening import Opened, Refused
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.rules import Cell
+from access_rater.sources.settings.rules import Cell, RecordLayout
+from access_rater.sources.settings.source import MAPPING_KEYS
 from access_rater.sources.text.cells import head_rows, split, split_escaped
 from rating.config.dates import order_shown_by
 from rating.config.files import decode_narrow
@@ -41,7 +42,8 @@ class _Table:
         names, needed = self._columns.names, self._columns.needed
         if twice := [name for name, count in Counter(names).items() if name and count > 1]:
             raise Refused(f"has two columns named {twice[0]}: rename one")
-        file.ignored = dict.fromkeys(self._columns.ignored)
+        file.columns = self._columns.choices
+        file.ignored = dict.fromkeys(column.title for column in file.columns.left if column.title)
         self._is_broadworks = BROADWORKS.match(file.head) is not None
         self._varies = source.varying_width or self._is_broadworks
         rows = [row for line, row in head_rows(file, self.delimiter) if line > self.header_line]
@@ -102,7 +104,10 @@ class _Table:
         )
 
     def _takes_as_header(self, cells: list[str]) -> bool:
-        """Files that were joined repeat their header, and its order may change."""
+        """Returns whether the row is another header, and if so reads on under it.
+
+        Files that were joined repeat their header, and its order may change.
+        """
         names = [column_name(cell).replace("_", "") for cell in cells]
         known = {name.replace("_", "") for name in self._columns.names} - {""}
         if len(known.intersection(names)) <= len(known) / 2:
@@ -119,9 +124,7 @@ def _is_frame(cells: list[str]) -> bool:
 
 
 def recognises(file: Opened, source: Source) -> bool:
-    with suppress(Refused):
-        return bool(find_header(file, source))
-    return False
+    return header_of(file, source) is not None
 
 
 def read(file: Opened, source: Source) -> Iterator[Received]:
@@ -142,7 +145,7 @@ def _whole_rows(lines: Iterator[Received], table: _Table) -> Iterator[Received]:
 
 
 def _continuing(start: bytes, ahead: deque[Received], table: _Table) -> int:
-    """How many of the next lines complete the row, if any number does."""
+    """Returns how many of the next lines complete the row, or 0 if no number does."""
     following = takewhile(lambda record: record.verdict is None, ahead)
     lines = (decode_narrow(line) + "\n" for line in chain([start], (r.body for r in following)))
     reader = csv.reader(lines, delimiter=table.delimiter, skipinitialspace=True, strict=True)
@@ -152,3 +155,14 @@ def _continuing(start: bytes, ahead: deque[Received], table: _Table) -> int:
         return 0
     holds_a_row = any("\n" in c and c.count(table.delimiter) >= len(cells) - 1 for c in cells)
     return reader.line_num - 1 if table.fits(len(cells)) and not holds_a_row else 0
+
+
+READER = Reader(
+    name="csv",
+    description="CSV events",
+    recognises=lambda file: recognises(file, Source()),
+    read=read,
+    fits_mapping=recognises,
+    settings=(*MAPPING_KEYS, "header", "varying_width"),
+    layout=RecordLayout(is_delimited=True),
+)

@@ -9,8 +9,9 @@ from statistics import mode
 from access_rater.sources.converting import convert
 from access_rater.sources.drafts import Draft, Fields, Skip, cell_in, derived_id
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.rules import Rule
+from access_rater.sources.settings.rules import RecordLayout, Rule
 from access_rater.sources.switches.calls import (
     Stamps,
     is_added_header,
@@ -33,6 +34,15 @@ from topics.formats.fields import Malformed
 _CALL = "channel dstchannel lastapp lastdata start answer end duration billsec disposition amaflags"
 _CDR_CSV = f"accountcode src dst context clid {_CALL}".split()
 _CDR_CUSTOM = f"clid src dst context {_CALL} accountcode".split()
+_RULE_CELLS = [
+    *_CDR_CSV,
+    "dcontext",
+    "uniqueid",
+    "userfield",
+    "peeraccount",
+    "linkedid",
+    "sequence",
+]
 _WIDTHS = range(16, 22)
 _WIDTH_WITH_SEQUENCE = 19
 # The column that has the carrier's channel, and the one that has the other party's.
@@ -67,7 +77,10 @@ def read(file: Opened, source: Source) -> Iterator[Received]:
 
 
 def _named(cells: list[str]) -> dict[str, str] | None:
-    """The place of the disposition shows the order. The optional columns show themselves."""
+    """Returns the cells by name, or None if the row is in neither order.
+
+    The place of the disposition shows the order. The optional columns are known by their form.
+    """
     if len(cells) < _WIDTHS.start or any(cells[_WIDTHS[-1] :]):
         return None
     for names in (_CDR_CSV, _CDR_CUSTOM):
@@ -85,7 +98,7 @@ def _named(cells: list[str]) -> dict[str, str] | None:
 
 
 def _optional(row: dict[str, str], cells: list[str]) -> dict[str, str]:
-    """The columns that a switch may add after `uniqueid`, and one column's other name."""
+    """Returns the columns that a switch may add after `uniqueid`, and `context` as `dcontext`."""
     extra, peer, linked = cells[len(_CDR_CSV) :], "", ""
     if row["sequence"]:
         while extra.pop() != row["sequence"]:
@@ -146,7 +159,10 @@ def _is_a_carriers(channel: str, source: Source) -> bool:
 
 
 def _dated(channel: str, start: datetime) -> str:
-    """A name with a counter comes back after a restart, and a circuit's with its next call."""
+    """Returns a channel's name with its day or time, which makes it name one call.
+
+    A name with a counter comes back after a restart, and a circuit's with its next call.
+    """
     return f"{channel}@{start:%F}" if _COUNTER.search(channel) else f"{channel}@{start:%FT%T}"
 
 
@@ -155,7 +171,7 @@ def _is_local(channel: str) -> bool:
 
 
 def _id_of(row: dict[str, str], clock: Clock) -> str:
-    """A transfer repeats `uniqueid`, so the leg's own details are part of the id.
+    """Returns an id made of `uniqueid` and the leg's details, since a transfer repeats the first.
 
     With a `uniqueid`, seconds are left out: a copy that has lost them is not billed again.
     """
@@ -168,3 +184,12 @@ def _id_of(row: dict[str, str], clock: Clock) -> str:
         *filter(None, [row["other"]]),
     )
     return f"{unique_id}-{leg[:12]}" if unique_id else leg
+
+
+READER = Reader(
+    name="asterisk",
+    description="Asterisk's Master.csv",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(_RULE_CELLS, is_delimited=True),
+)

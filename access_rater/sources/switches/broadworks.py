@@ -11,17 +11,23 @@ from access_rater.sources.converting import convert, skip_if_ruled_out
 from access_rater.sources.drafts import Draft, Fields, Skip, cell_in
 from access_rater.sources.likeness import BROADWORKS
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.formats import CELLS
-from access_rater.sources.settings.rules import Cell, Rule
+from access_rater.sources.settings.rules import Cell, RecordLayout, Rule
 from access_rater.sources.switches.calls import call_fields, dialled_and_routed
 from access_rater.sources.text.cells import digits, split, split_escaped, unspoiled
 from access_rater.sources.text.spellings import is_written_zero
-from rating.config.tables import DELIMITERS, MAX_TITLE_ROWS, cell_text
+from rating.config.headers import DELIMITERS, MAX_TITLE_ROWS
+from rating.config.tables import cell_text
 from rating.inputs import Received
 from topics.formats.fields import Malformed
 
-_NAMES = CELLS["broadworks"] or []
+_NAMES = (
+    "record_id service_provider type user_number group_number direction calling "
+    "calling_presentation called start_time time_zone answered answer_time release_time cause "
+    "network_type carrier_code dialled category network_call_type translated translated_group "
+    "releasing_party route network_call_id"
+).split()
 _LEAST_WIDTH = 196  # in any release
 _NOT_CALLS = ("start", "end", "long duration", "interim")
 _DIRECTIONS = ("originating", "terminating")
@@ -59,7 +65,7 @@ def read(file: Opened, source: Source) -> Iterator[Received]:
 
 
 def _layout(file: Opened) -> tuple[str, int] | None:
-    """The delimiter and the number of cells, from the first call."""
+    """Returns the delimiter and the number of cells, going by the first call."""
     for (_, line), delimiter in product(file.head_lines(), DELIMITERS):
         with suppress(Malformed):
             if _is_call(cells := _cells(line, delimiter)):
@@ -73,7 +79,7 @@ def _is_call(cells: list[str]) -> bool:
 
 
 def _cells(line: bytes, delimiter: str) -> list[str]:
-    """The switch quotes nothing, so a quote is text, unless a spreadsheet has saved the file."""
+    """Splits a line. A quote is text, unless a spreadsheet has saved the file."""
     if line.startswith(b'"') or not (b"\\" in line or b'"' in line):
         return split(line, delimiter)
     return list(map(cell_text, split_escaped(line, delimiter)))
@@ -108,7 +114,7 @@ def _draft(row: dict[str, str], cell: Cell) -> Draft:
 
 
 def _network_side(row: dict[str, str], call: Fields, rule: Rule | None) -> Fields:
-    """Each user that a call rings has a record, and they share the network's SIP call id."""
+    """Returns the channel: the network's SIP call id, which the record of each user rung has."""
     if row["route"].lower() in _OWN_ROUTES and not (rule and "route" in rule.patterns):
         raise Skip("not_access_traffic", f"its route is {row['route']}, so it reached no carrier")
     dialog = row["network_call_id"][:200]
@@ -116,10 +122,21 @@ def _network_side(row: dict[str, str], call: Fields, rule: Rule | None) -> Field
 
 
 def _time(row: dict[str, str], name: str) -> datetime | None:
-    """In UTC, whatever the record's time zone."""
+    """Reads a time, which is in UTC whatever the record's time zone."""
     if not (text := row[name]) or is_written_zero(text):
         return None
     if found := _TIME.fullmatch(unspoiled(name, text)):
         with suppress(ValueError):
             return datetime.fromisoformat(f"{found[1]}T{found[2]}").replace(tzinfo=UTC)
     raise Malformed(f"{name} {text[:40]!r} is not a time such as 20261120150007.250")
+
+
+READER = Reader(
+    name="broadworks",
+    description="BroadWorks records",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(_NAMES, is_delimited=True),
+    gives_direction=True,
+    is_in_utc=True,
+)

@@ -8,9 +8,9 @@ from functools import partial
 from access_rater.sources.converting import convert
 from access_rater.sources.drafts import Draft, Fields, Skip, cell_in
 from access_rater.sources.opening import Opened
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.settings.formats import CELLS
-from access_rater.sources.settings.rules import Rule
+from access_rater.sources.settings.rules import RecordLayout, Rule
 from access_rater.sources.switches.calls import (
     Stamps,
     is_added_header,
@@ -23,7 +23,10 @@ from rating.config.files import decode_narrow
 from rating.inputs import Received
 from topics.formats.fields import Malformed
 
-_NAMES = CELLS["freeswitch-csv"] or []
+_NAMES = (
+    "caller_id_name caller_id_number destination_number context start_stamp answer_stamp "
+    "end_stamp duration billsec hangup_cause uuid bleg_uuid accountcode read_codec write_codec"
+).split()
 _BUILT_IN_WIDTH = 13
 _LEGS_REMEMBERED = 1000
 _TIMES = ("start_stamp", "answer_stamp", "end_stamp")
@@ -67,7 +70,7 @@ def _is_outbound(row: dict[str, str]) -> bool:
 
 
 def _call_of(row: dict[str, str], calls: dict[str, str]) -> str:
-    """A call goes by its B leg's uuid. `calls` settles it for legs that name each other."""
+    """Returns the uuid of the call's B leg. `calls` settles it for legs that name each other."""
     own, other = row["uuid"], row["bleg_uuid"]
     if not other:
         return own
@@ -78,7 +81,7 @@ def _call_of(row: dict[str, str], calls: dict[str, str]) -> str:
 
 
 def _legs(row: dict[str, str], call: Fields, _: Rule | None) -> Fields:
-    """Two legs are one channel, unless the rules give them to different carriers."""
+    """Returns the leg's channel, which the other leg shares if it has the same carrier."""
     if row["hangup_cause"] == "LOSE_RACE" and call.get("direction") == "terminating":
         raise Skip("not_a_call", "a phone that rang in vain: its call is rated from the A leg")
     carrier = call.get("customer") or call.get("cic") or call.get("trunk_group", "")
@@ -101,7 +104,7 @@ def _first_rows(file: Opened, delimiter: str) -> list[dict[str, str]]:
 
 
 def _cells(line: bytes, delimiter: str) -> list[str]:
-    """The switch quotes every cell and escapes nothing, so a caller's name may hold a quote."""
+    """Splits a line. The switch quotes every cell, but does not escape a quote in a name."""
     cells = [cell.strip() for cell in _BETWEEN_QUOTES.split(decode_narrow(line).strip()[1:-1])]
     return cells if line.rstrip().endswith(b'"') and _named(cells) else split(line, delimiter)
 
@@ -111,3 +114,12 @@ def _named(cells: list[str]) -> dict[str, str] | None:
     if len(row) >= _BUILT_IN_WIDTH and _CAUSE.fullmatch(row["hangup_cause"]) and row["uuid"]:
         return row if row["billsec"][:1].isdigit() and row["duration"][:1].isdigit() else None
     return None
+
+
+READER = Reader(
+    name="freeswitch-csv",
+    description="FreeSWITCH CSV",
+    recognises=recognises,
+    read=read,
+    layout=RecordLayout(_NAMES, is_delimited=True),
+)

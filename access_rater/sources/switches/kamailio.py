@@ -7,17 +7,20 @@ from access_rater.sources.converting import convert
 from access_rater.sources.drafts import Skip
 from access_rater.sources.opening import Opened, Refused
 from access_rater.sources.pairing import Part
+from access_rater.sources.reader import Reader
 from access_rater.sources.settings import Source
-from access_rater.sources.switches.kamailio_dialogs import FIXED, NUMBERS, Row, join
+from access_rater.sources.settings.rules import RecordLayout
+from access_rater.sources.switches.kamailio_dialogs import FIXED, NUMBERS, AccRow, join
 from access_rater.sources.text.cells import delimiter_for, head_rows, split, unspoiled
 from access_rater.sources.text.times import Clock
 from rating.config.files import decode_narrow
-from rating.config.tables import MAX_TITLE_ROWS, column_name
+from rating.config.headers import find_header
+from rating.config.tables import column_name
 from rating.inputs import Problem, Received
 from rating.numbers import read_number
 from topics.formats.fields import Malformed
 
-__all__ = ["join", "number_columns", "read", "recognises"]
+__all__ = ["READER", "join", "number_columns", "read", "recognises"]
 
 _METHODS = (
     "INVITE BYE ACK CANCEL OPTIONS REGISTER MESSAGE INFO UPDATE PRACK REFER NOTIFY "
@@ -43,7 +46,7 @@ def read(file: Opened, source: Source) -> Iterator[Received]:
 
 
 def number_columns(file: Opened) -> dict[str, int]:
-    """Where the numbers seem to be, if not in their usual cells."""
+    """Returns where the numbers seem to be, if they are not in their usual cells."""
     table = _Table(file)
     if table.has_usual_numbers():
         return {}
@@ -55,15 +58,15 @@ def number_columns(file: Opened) -> dict[str, int]:
 class _Table:
     def __init__(self, file: Opened) -> None:
         self.delimiter = delimiter_for(file, _fits) or "|"
-        rows = head_rows(file, self.delimiter)
-        headers = ((line, cells) for line, cells in rows[:MAX_TITLE_ROWS] if _is_header(cells))
-        self.header_line, header = next(headers, (0, []))
-        self.names = list(map(column_name, header))
-        self.first_rows = [Row(cells, self.names) for _, cells in rows if not _is_header(cells)]
+        rows = list(head_rows(file, self.delimiter))
+        header = find_header(rows, _is_header)
+        self.header_line = header.line if header else 0
+        self.names = list(map(column_name, header.titles)) if header else []
+        self.first_rows = [AccRow(cells, self.names) for _, cells in rows if not _is_header(cells)]
         self.invites = [row for row in self.first_rows if row.method == "INVITE"]
 
     def has_usual_numbers(self) -> bool:
-        usual = [Row([], self.names).usual_place(field) for field in NUMBERS]
+        usual = [AccRow([], self.names).usual_place(field) for field in NUMBERS]
         return all(usual if self.names else (self.holds_numbers(at, _WITHHELD) for at in usual))
 
     def holds_numbers(self, place: str, or_else: Sequence[str] = ()) -> bool:
@@ -73,7 +76,7 @@ class _Table:
         return count * 2 >= len(self.invites)
 
     def cells(self, line: bytes) -> list[str]:
-        """A flatstore file quotes nothing, so a quote in a caller's name is text."""
+        """Splits a line. A flatstore file quotes nothing, so a quote in a name is text."""
         if self.delimiter == "|" and not self.names and not line.startswith(b'"'):
             return [cell.strip() for cell in decode_narrow(line).split("|")]
         return split(line, self.delimiter)
@@ -130,7 +133,7 @@ def _part(record: Received, table: _Table, clock: Clock) -> Part | None:
         return None
     if len(cells) < (width := len(table.names or FIXED)):
         raise Malformed(f"the row has {len(cells)} cells, and needs {width}")
-    row = Row(cells, table.names)
+    row = AccRow(cells, table.names)
     if row.method not in _METHODS or not _CODE.fullmatch(row.code):
         raise Malformed(f"{row.method[:40]!r} and {row.code[:40]!r} are no SIP method and code")
     if row.method not in ("INVITE", "BYE") or row.code < "200" or row.code in _CHALLENGES:
@@ -141,3 +144,14 @@ def _part(record: Received, table: _Table, clock: Clock) -> Part | None:
     if not time.has_seconds:
         raise Malformed("the time has lost its seconds, and the row has no duration")
     return row.as_part(record.origin, clock.place(time))
+
+
+READER = Reader(
+    name="kamailio",
+    description="Kamailio's or OpenSIPS's acc rows",
+    recognises=recognises,
+    read=read,
+    join=join,
+    settings=("columns",),
+    layout=RecordLayout(is_delimited=True),
+)
