@@ -7,7 +7,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -19,6 +19,7 @@ from access_rater.bills.composing import addressee, amount_due, compose
 from access_rater.bills.model import Bill, Closed
 from access_rater.bills.pdf import as_pdf
 from access_rater.bills.reading import closed_month
+from access_rater.support.files import drafting
 from access_rater.support.progress import progress
 from access_rater.support.rows import Row, write_csv
 from rating.money import plain
@@ -100,8 +101,8 @@ async def write_bills(
         threads = min(os.cpu_count() or 1, _MAX_THREADS)
         with (
             progress("Writing", len(month), "bills") as bar,
-            _whole(register, keep=not listed) as partial,
-            partial.open("w", encoding="utf-8", newline="") as rows,
+            nullcontext(Path(os.devnull)) if listed else drafting(register) as draft,
+            draft.open("w", encoding="utf-8", newline="") as rows,
             ThreadPoolExecutor(threads) as pool,
         ):
             write_csv((), _COLUMNS, rows)
@@ -132,20 +133,8 @@ def file_name(number: str, *, twin: bool = False) -> str:
 
 
 def _save(bill: Bill, path: Path) -> None:
-    with _whole(path) as partial:
-        partial.write_bytes(as_pdf(bill))
-
-
-@contextmanager
-def _whole(path: Path, *, keep: bool = True) -> Iterator[Path]:
-    """A file takes its name only once it is complete."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        yield partial
-        if keep:
-            partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with drafting(path) as draft:
+        draft.write_bytes(as_pdf(bill))
 
 
 def _lists(register: Path, numbers: set[str]) -> bool:

@@ -14,6 +14,7 @@ import msgspec
 from msgspec import Struct
 
 from access_rater.console.errors import Refusal
+from access_rater.support.files import make_private_folder, write_atomically
 from rating.errors import ConfigError
 
 MAX_UPLOAD_BYTES = 250_000_000
@@ -42,7 +43,7 @@ class Uploads:
         """Keeps the chunks as a file. It is listed only once it is whole."""
         upload = Upload(secrets.token_hex(8), safe_name(name), 0, user, datetime.now(UTC))
         folder = self._root / upload.id
-        self._root.mkdir(0o700, parents=True, exist_ok=True)
+        make_private_folder(self._root)
         self._check_size(declared_bytes, declared_bytes)
         folder.mkdir()
         try:
@@ -53,8 +54,8 @@ class Uploads:
                     await asyncio.to_thread(file.write, chunk)
             if not upload.bytes:
                 raise Refusal(400, f"{upload.name} is empty.")
-            (folder / ".upload").write_bytes(msgspec.json.encode(upload))
-            (folder / ".upload").replace(folder.with_suffix(".json"))
+            listing = folder.with_suffix(".json")
+            write_atomically(listing, msgspec.json.encode(upload), draft=folder / ".upload")
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise

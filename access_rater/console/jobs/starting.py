@@ -1,6 +1,5 @@
 """Starts jobs' processes. One is kept ready, so that a request need not wait for its imports."""
 
-import fcntl
 import pickle
 import secrets
 import subprocess
@@ -10,6 +9,8 @@ from threading import Thread
 
 from access_rater.console.jobs.store import Job, JobFolder, JobStore
 from access_rater.console.jobs.work import Order
+from access_rater.support.files import make_private_folder
+from access_rater.support.locks import wait_for_lock
 
 _COMMAND = [sys.executable, "-P", "-m", "access_rater.console.jobs"]
 _Ready = tuple[JobFolder, subprocess.Popen[bytes]]
@@ -33,11 +34,11 @@ class JobStarter:
         return order.record.job
 
     def _spawn(self) -> _Ready:
-        self._store.root.mkdir(0o700, parents=True, exist_ok=True)
+        make_private_folder(self._store.root)
         folder = self._store.folder(secrets.token_hex(8))
         folder.path.mkdir()
         with folder.lock.open("wb") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            wait_for_lock(lock)
             process = subprocess.Popen(
                 [*_COMMAND, str(self._lifeline)],
                 stdin=subprocess.PIPE,

@@ -1,6 +1,5 @@
 """Jobs' folders. They hold nothing that a bill depends on, so any that cannot be read is absent."""
 
-import fcntl
 import shutil
 import time
 from contextlib import suppress
@@ -10,6 +9,9 @@ from typing import Any, Literal
 
 import msgspec
 from msgspec import Struct
+
+from access_rater.support.files import write_atomically
+from access_rater.support.locks import is_locked
 
 _KEPT_SECONDS = 86_400
 _ANSWER_KEPT_SECONDS = 120
@@ -81,17 +83,10 @@ class JobFolder:
         return record
 
     def write(self, record: JobRecord) -> None:
-        draft = self._record.with_suffix(".new")
-        draft.write_bytes(msgspec.json.encode(record))
-        draft.replace(self._record)
+        write_atomically(self._record, msgspec.json.encode(record))
 
     def is_alive(self) -> bool:
-        with suppress(FileNotFoundError), self.lock.open("rb") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return True
-        return False
+        return is_locked(self.lock)
 
 
 class JobStore:

@@ -1,11 +1,9 @@
 """Where an index is kept, and who may change it."""
 
 import asyncio
-import fcntl
 import logging
 import os
 import shutil
-import stat
 import tempfile
 import time
 from collections.abc import AsyncIterator
@@ -15,7 +13,9 @@ from pathlib import Path
 import platformdirs
 from xxhash import xxh3_64_hexdigest
 
-from access_rater.history.index.store import FORMAT, private
+from access_rater.history.index.store import FORMAT
+from access_rater.support.files import claim_private_folder, make_private_folder, private_opener
+from access_rater.support.locks import try_lock
 
 log = logging.getLogger(__name__)
 
@@ -42,33 +42,22 @@ def folder_for(cluster_id: str, prefix: str) -> Path:
     cache = os.environ.get("ACCESS_RATER_CACHE_DIR") or platformdirs.user_cache_dir("access-rater")
     with suppress(OSError, RuntimeError):  # The latter says that the user has no home.
         root = Path(os.environ.get(VARIABLE) or Path(cache) / "index").expanduser().absolute()
-        root.mkdir(0o700, parents=True, exist_ok=True)
-        if _is_private(root / name):
+        make_private_folder(root)
+        if claim_private_folder(root / name):
             return root / name
     spare = Path(tempfile.gettempdir()) / f"access-rater-index-{os.getuid()}"
-    if _is_private(spare) and _is_private(spare / name):
+    if claim_private_folder(spare) and claim_private_folder(spare / name):
         return spare / name
     raise PermissionError(f"{spare} is not this user's to write")
-
-
-def _is_private(folder: Path) -> bool:
-    """Makes it so, if it can."""
-    folder.mkdir(0o700, exist_ok=True)
-    found = folder.lstat()
-    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid():
-        return False
-    if found.st_mode & 0o077:
-        folder.chmod(found.st_mode & 0o700)
-    return os.access(folder, os.R_OK | os.W_OK | os.X_OK)
 
 
 @asynccontextmanager
 async def locked(folder: Path) -> AsyncIterator[None]:
     """Waits for as long as the holder is seen to be working."""
-    with open(folder / "lock", "r+b", opener=private) as lock:  # noqa: ASYNC230
+    with open(folder / "lock", "r+b", opener=private_opener) as lock:  # noqa: ASYNC230
         began = moved = time.monotonic()
         changed, told = None, False
-        while not _take(lock.fileno()):
+        while not try_lock(lock):
             now = time.monotonic()
             if changed != (changed := folder.stat().st_mtime_ns):  # noqa: ASYNC240
                 moved = now
@@ -79,11 +68,3 @@ async def locked(folder: Path) -> AsyncIterator[None]:
                 told = True
             await asyncio.sleep(0.05)
         yield
-
-
-def _take(descriptor: int) -> bool:
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True

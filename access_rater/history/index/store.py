@@ -12,6 +12,7 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct, field
 
+from access_rater.support.files import private_opener
 from topics.client.read_back import Receipt
 
 # Raise it when the files, or the rules in `sections`, change. Each format has its own folder.
@@ -94,7 +95,7 @@ class Store:
         self.commit()
 
     def append(self, file: File, data: bytes) -> None:
-        with open(self.folder / file.name, "r+b", opener=private) as opened:
+        with open(self.folder / file.name, "r+b", opener=private_opener) as opened:
             opened.seek(file.size)
             opened.write(data)
         file.size, file.crc = file.size + len(data), zlib.crc32(data, file.crc)
@@ -118,11 +119,6 @@ class Store:
         if zlib.crc32(data) != file.crc:
             raise Unsound("one of its files is damaged")
         return data
-
-
-def private(path: str, flags: int) -> int:
-    """Opens a file that is made, if need be, for its owner alone."""
-    return os.open(path, flags | os.O_CREAT, 0o600)
 
 
 def _sealed(body: bytes) -> bytes:

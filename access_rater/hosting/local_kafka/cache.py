@@ -1,6 +1,5 @@
 """The user's cache of jars: checked on every use, and filled where it falls short."""
 
-import fcntl
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +9,7 @@ import platformdirs
 from access_rater.hosting.local_kafka.download import download
 from access_rater.hosting.local_kafka.errors import BrokerUnavailable
 from access_rater.hosting.local_kafka.jars import Jar
+from access_rater.support.locks import wait_for_lock
 
 
 def cached(jars: Sequence[Jar]) -> list[Path]:
@@ -21,7 +21,7 @@ def cached(jars: Sequence[Jar]) -> list[Path]:
         if _lacking(jars, folder):
             folder.mkdir(parents=True, exist_ok=True)
             with (folder / ".lock").open("w") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
+                wait_for_lock(lock)
                 # The process that held the lock may have done the work.
                 download(_lacking(jars, folder), folder)
     except OSError as error:

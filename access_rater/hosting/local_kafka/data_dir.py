@@ -1,12 +1,12 @@
 """A local cluster's folder: who is using it, and which cluster it holds."""
 
-import fcntl
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from access_rater.hosting.local_kafka.errors import BrokerUnavailable
+from access_rater.support.locks import try_lock
 from rating.wording import counted
 
 
@@ -15,12 +15,10 @@ def claimed(data_dir: Path, nodes: int) -> Iterator[str]:
     """Keeps other clusters out of the folder, and yields the id of the one that it holds."""
     data_dir.mkdir(parents=True, exist_ok=True)
     with (data_dir / "cluster").open("a+", encoding="ascii", errors="replace") as record:
-        try:
-            fcntl.flock(record, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+        if not try_lock(record):
             raise BrokerUnavailable(
                 f"Another broker is using {data_dir}. Stop it, or choose another data folder."
-            ) from None
+            )
         record.seek(0)
         line = record.read()
         if not line:

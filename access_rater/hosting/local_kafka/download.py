@@ -13,6 +13,7 @@ from urllib.request import Request, urlopen
 
 from access_rater.hosting.local_kafka.errors import BrokerUnavailable
 from access_rater.hosting.local_kafka.jars import Jar
+from access_rater.support.files import drafting
 from access_rater.support.progress import Bar, progress
 
 MAVEN_CENTRAL = "https://repo.maven.apache.org/maven2"
@@ -74,23 +75,20 @@ def _fetch_with_retries(jar: Jar, repository: str, folder: Path, bar: Bar, give_
 
 
 def _fetch(jar: Jar, repository: str, folder: Path, bar: Bar, give_up: Event) -> None:
-    partial = folder / f"{jar.file_name}.part"
     received = 0
     try:
-        with partial.open("wb") as file:
-            for chunk in _chunks(f"{repository}/{jar.repository_path}"):
-                received += file.write(chunk)
-                bar.advance(len(chunk))
-                if received > jar.size_bytes or give_up.is_set():
-                    break
-        if not jar.is_intact_at(partial):
-            raise _FetchError("what arrived does not have the locked SHA-256 sum")
-        partial.replace(folder / jar.file_name)
+        with drafting(folder / jar.file_name, folder / f"{jar.file_name}.part") as draft:
+            with draft.open("wb") as file:
+                for chunk in _chunks(f"{repository}/{jar.repository_path}"):
+                    received += file.write(chunk)
+                    bar.advance(len(chunk))
+                    if received > jar.size_bytes or give_up.is_set():
+                        break
+            if not jar.is_intact_at(draft):
+                raise _FetchError("what arrived does not have the locked SHA-256 sum")
     except _FetchError:
         bar.advance(-received)
         raise
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _chunks(url: str) -> Iterator[bytes]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from access_rater.hosting.local_kafka.errors import BrokerUnavailable
 from access_rater.hosting.local_kafka.jvm import Jvm
 from access_rater.hosting.local_kafka.properties import LOG_DIR, properties_file
+from access_rater.support.files import make_private_folder
 
 START_TIMEOUT_S = 120
 _PROPERTIES = "server.properties"
@@ -24,7 +25,7 @@ class Node:
         self._jvm = jvm
         self.process: subprocess.Popen[bytes] | None = None
         self._log_start = 0
-        folder.mkdir(mode=0o700, exist_ok=True)
+        make_private_folder(folder)
         (folder / _PROPERTIES).write_text(properties_file(properties), encoding="ascii")
 
     @property

@@ -15,6 +15,7 @@ from typing import Annotated, BinaryIO
 import msgspec
 
 from access_rater.hosting.machine.snapshots import BACKED_UP, Entry
+from access_rater.support.files import PRIVATE_FILE_MODE
 
 FORMAT_VERSION = 1
 _DESCRIPTION = "access-rater-backup.json"
@@ -129,7 +130,7 @@ def _next_entry(file: BinaryIO) -> Entry:
 
 def _header(entry: Entry) -> bytes:
     member = tarfile.TarInfo(entry.name)
-    member.size, member.mtime, member.mode = entry.size, max(0, entry.modified), 0o600
+    member.size, member.mtime, member.mode = entry.size, max(0, entry.modified), PRIVATE_FILE_MODE
     return member.tobuf(tarfile.USTAR_FORMAT, "utf-8", "surrogateescape")
 
 

@@ -1,6 +1,5 @@
 """Takes a backup of a home, and makes a home from a backup."""
 
-import fcntl
 import logging
 import shutil
 from contextlib import suppress
@@ -9,16 +8,10 @@ from typing import BinaryIO
 
 from access_rater.hosting.machine import archive, snapshots
 from access_rater.hosting.machine.archive import Description, Unusable
-from access_rater.hosting.machine.home import (
-    FORMAT,
-    KAFKA_CLUSTER,
-    KAFKA_IDENTITY,
-    Home,
-    flush_to_disk,
-    replacing,
-    try_lock,
-)
+from access_rater.hosting.machine.home import FORMAT, KAFKA_CLUSTER, KAFKA_IDENTITY, Home
 from access_rater.hosting.machine.snapshots import Snapshot, Withdrawn
+from access_rater.support.files import flush_to_disk, make_private_folder, writing_durably
+from access_rater.support.locks import try_lock
 from access_rater.support.progress import progress
 from rating.errors import ConfigError, OperatingError
 
@@ -36,7 +29,7 @@ def back_up(home: Home, out: Path) -> Description:
     _check_destination(out, home, deployment)
     for _ in range(_ATTEMPTS):
         try:
-            with replacing(out) as file, home.kept_still() as still:
+            with writing_durably(out) as file, home.kept_still() as still:
                 if still:
                     return _write_stopped(file, home, deployment)
                 with snapshots.of_running(home) as (folder, snapshot):
@@ -89,7 +82,7 @@ def _check_destination(out: Path, home: Home, deployment: str) -> None:
 
 def _write_stopped(file: BinaryIO, home: Home, deployment: str) -> Description:
     with (home.deployment / KAFKA_CLUSTER).open("rb") as cluster:
-        if not try_lock(cluster, fcntl.LOCK_SH):
+        if not try_lock(cluster, shared=True):
             raise ConfigError(f"A `broker` is using {home.kafka}. Stop it, and run this again.")
         return _write(file, home.deployment, snapshots.of_stopped(home), deployment)
 
@@ -114,7 +107,7 @@ def _unpack(file: BinaryIO, size: int, home: Home) -> None:
     draft = home.restoring
     shutil.rmtree(draft, ignore_errors=True)
     try:
-        draft.mkdir(mode=0o700)
+        make_private_folder(draft, exist_ok=False)
         with progress("Restoring", size, "bytes") as bar:
             archive.extract(file, draft, bar.advance)
         for name in (FORMAT, KAFKA_CLUSTER, KAFKA_IDENTITY):

@@ -1,14 +1,13 @@
 """The folder that holds a one-machine deployment, and who is using it."""
 
-import fcntl
 import logging
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
+from access_rater.support.files import writing_durably
+from access_rater.support.locks import is_locked, try_lock
 from rating.errors import ConfigError, OperatingError
 
 log = logging.getLogger(__name__)
@@ -43,7 +42,7 @@ class Home:
         self.path.mkdir(parents=True, exist_ok=True)
         with self.lock.open("ab") as file:
             looks = 0
-            while not try_lock(file, fcntl.LOCK_EX):
+            while not try_lock(file):
                 if self.in_use():
                     raise ConfigError(
                         f"Another `serve` or `restore` is using {self.path}. "
@@ -60,13 +59,10 @@ class Home:
         if not self.lock.exists():
             self.lock.touch()
         with self.lock.open("rb") as file:
-            yield try_lock(file, fcntl.LOCK_SH)
+            yield try_lock(file, shared=True)
 
     def in_use(self) -> bool:
-        if not self.lock.exists():
-            return False
-        with self.kept_still() as still:
-            return not still
+        return self.lock.exists() and is_locked(self.lock)
 
     def note_broker(self, address: str) -> None:
         self.lock.write_text(address)
@@ -105,37 +101,5 @@ class Home:
 
     def note_deployment(self) -> None:
         """From now on, a missing broker's folder is a loss."""
-        with replacing(self.deployment / FORMAT) as file:
+        with writing_durably(self.deployment / FORMAT) as file:
             file.write(b"%d\n" % FORMAT_VERSION)
-
-
-def try_lock(file: BinaryIO, kind: int) -> bool:
-    try:
-        fcntl.flock(file, kind | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A private file that takes its name only when it is whole and on the disk."""
-    draft = path.with_name(f".{path.name[:50]}.{os.getpid()}.part")
-    try:
-        draft.unlink(missing_ok=True)
-        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-        flush_to_disk(path.parent)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def flush_to_disk(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

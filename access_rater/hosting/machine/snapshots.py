@@ -9,7 +9,6 @@ cut files short: every snapshot is withdrawn before that.
 `backup` asks with a file that it keeps locked, which needs no port and ends with its process.
 """
 
-import fcntl
 import os
 import secrets
 import shutil
@@ -28,8 +27,9 @@ from access_rater.hosting.machine.home import (
     KAFKA_DATA,
     WATCHERS,
     Home,
-    try_lock,
 )
+from access_rater.support.files import write_atomically
+from access_rater.support.locks import try_lock, wait_for_lock
 from rating.errors import OperatingError
 
 BACKED_UP = (FORMAT, KAFKA_CLUSTER, KAFKA_DATA, WATCHERS, COMPANY_COPY)
@@ -70,7 +70,7 @@ def of_running(home: Home) -> Iterator[tuple[Path, Snapshot]]:
     draft, request, failure = (folder.with_suffix(end) for end in (".new", ".request", ".failure"))
     try:
         with draft.open("xb") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
+            wait_for_lock(file)
             draft.chmod(0o644)  # `serve` may run as another user
             draft.rename(request)
             snapshot = _answer(home, folder, failure)
@@ -91,7 +91,7 @@ def requests(home: Home) -> list[Path]:
     waiting = []
     for request in home.snapshots.glob("*.request"):
         with suppress(OSError), request.open("rb") as file:
-            if try_lock(file, fcntl.LOCK_SH):
+            if try_lock(file, shared=True):
                 _remove(request)
             elif not any(request.with_suffix(end).exists() for end in ("", ".failure")):
                 waiting.append(request)
@@ -110,8 +110,7 @@ def take(home: Home, request: Path, broker_frozen: AbstractContextManager[None])
             for entry in logs:
                 if entry.size:
                     _link(source / entry.name, _made_room(folder / entry.name))
-        (folder / "draft").write_bytes(msgspec.json.encode(Snapshot(up_to, entries + logs)))
-        (folder / "draft").rename(folder / _LISTING)
+        write_atomically(folder / _LISTING, msgspec.json.encode(Snapshot(up_to, entries + logs)))
     except OSError as error:
         shutil.rmtree(folder, ignore_errors=True)
         with suppress(OSError):

@@ -22,6 +22,7 @@ from access_rater.hosting.machine.home import Home
 from access_rater.hosting.machine.parts import BackOff, Part, frozen
 from access_rater.hosting.machine.plan import WatchPlan
 from access_rater.hosting.worker.supervisor import PROCESS_COMMAND
+from access_rater.support.files import make_private_folder
 from rating.errors import OperatingError
 from topics.client.connection import Connection
 from topics.deployment.setup import TopicSettings
@@ -53,7 +54,7 @@ def serve(
         ports = checked(ports)
         if not home.kafka.exists():
             log.warning("%s holds no deployment, so a new and empty one is made", home.path)
-        home.deployment.mkdir(mode=0o700, exist_ok=True)
+        make_private_folder(home.deployment)
         kafka = durable_kafka(home, ports)
         snapshots.withdraw_all(home)
         log.info("starting Kafka, whose own log is in %s", home.kafka)

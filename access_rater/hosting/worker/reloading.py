@@ -7,6 +7,7 @@ from pathlib import Path
 from aiokafka.errors import KafkaError
 
 from access_rater.sources.configuration import is_current, load
+from access_rater.support.files import write_atomically
 from rating.config import Config
 from rating.errors import ConfigError
 from streams.worker import Worker
@@ -78,6 +79,4 @@ class CompanyFile:
 
     def _remember(self, config: Config) -> None:
         self._last_good.parent.mkdir(parents=True, exist_ok=True)
-        draft = self._last_good.with_suffix(".new")
-        draft.write_bytes(pack_config(config))
-        draft.replace(self._last_good)
+        write_atomically(self._last_good, pack_config(config))

@@ -1,6 +1,5 @@
 """Starts worker processes, restarts each after a fail-stop, and stops them all together."""
 
-import fcntl
 import logging
 import os
 import pickle
@@ -13,6 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from access_rater.console.plan import Plan
+from access_rater.support.locks import try_lock
 from rating.errors import EXIT_REFUSED
 
 log = logging.getLogger(__name__)
@@ -114,7 +114,6 @@ def _claim_folder(parent: Path, locks: ExitStack) -> tuple[Path, int]:
         folder = parent / f"process-{number}"
         folder.mkdir(parents=True, exist_ok=True)
         file = locks.enter_context((folder / "lock").open("w"))
-        with suppress(BlockingIOError):
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if try_lock(file):
             return folder, file.fileno()
     raise AssertionError("unreachable")
