@@ -2,8 +2,6 @@
 
 import decimal
 from contextlib import ExitStack, closing
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from access_rater.audit.cut import take_cut
 from access_rater.audit.deployment import check_deployment, check_unread
@@ -11,6 +9,7 @@ from access_rater.audit.month import MonthAudit
 from access_rater.audit.report import Report
 from access_rater.audit.whole import Audit
 from access_rater.support.progress import progress
+from access_rater.support.scratch import scratch_folder
 from access_rater.support.sorting import Sorter
 from topics.client.close_spans import read_close_spans
 from topics.client.cluster import Cluster
@@ -51,7 +50,7 @@ async def _audit_records(cluster: Cluster, report: Report, patience: float) -> N
     spans = await read_close_spans(cluster)
     with ExitStack() as stack:
         stack.enter_context(decimal.localcontext(decimal.Context(_DIGITS, traps=[])))
-        folder = Path(stack.enter_context(TemporaryDirectory(prefix="access-rater-audit-")))
+        folder = stack.enter_context(scratch_folder("access-rater-audit-"))
 
         def sorter(name: str, width: int, key_width: int) -> Sorter:
             return stack.enter_context(closing(Sorter(folder / name, width, key_width)))

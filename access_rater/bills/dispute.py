@@ -1,6 +1,5 @@
 """The calls behind some lines, as a file for the carrier: nothing in it is the company's own."""
 
-import sqlite3
 from collections import defaultdict
 from collections.abc import AsyncIterator
 from contextlib import closing
@@ -12,6 +11,7 @@ import orjson
 from access_rater.bills.calls import Window, makes, usage_in, window_of
 from access_rater.history.index import Wanted
 from access_rater.support.rows import Row
+from access_rater.support.scratch import open_scratch_database
 from rating.bills.names import JURISDICTIONS, element_name
 from rating.bills.traffic import LineName, line_name
 from rating.errors import OperatingError
@@ -70,7 +70,7 @@ class DisputedCalls:
         window = await window_of(cluster, self._statement.period) if self._statement else None
         window = window or Window(await cluster.end_offsets(cluster.topics.rated))
         configs = await stored_configs(cluster)
-        with closing(sqlite3.connect("")) as spool:
+        with closing(open_scratch_database()) as spool:
             spool.execute("CREATE TABLE calls (share PRIMARY KEY, at, row)")
             customers, months = {n[0] for n in self._lines}, {n[1] for n in self._lines}
             async for record in usage_in(cluster, window, customers, Wanted(months)):

@@ -8,6 +8,7 @@ from itertools import groupby
 from access_rater.accounts.books import balances_forward
 from access_rater.bills.calls import Recount, recount
 from access_rater.bills.model import Closed
+from access_rater.support.scratch import open_scratch_database
 from rating.bills.particulars import Particulars
 from rating.config import Config
 from rating.errors import OperatingError
@@ -77,7 +78,7 @@ async def closed_month(
     topics, closes = cluster.topics, await read_manifests(cluster)
     if period not in closes:
         raise not_closed(period, closes)
-    with closing(sqlite3.connect("", check_same_thread=False)) as spool:
+    with closing(open_scratch_database(any_thread=True)) as spool:
         month = Month(spool, await stored_configs(cluster))
         for kind, topic in ((_STATEMENT, topics.statements), (_PARTICULARS, topics.particulars)):
             async for whose, value in month_records(cluster, topic, period, customer):

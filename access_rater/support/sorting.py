@@ -7,11 +7,13 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+from access_rater.support.scratch import open_scratch_database
 from rating.errors import OperatingError
 
 Row = tuple[Any, ...]
 
 _ROWS_PER_WRITE = 10_000
+_CACHE_KIB = 16_000
 
 
 class Sorter:
@@ -22,11 +24,8 @@ class Sorter:
         self._columns = [f"c{number}" for number in range(width)]
         self._key_width = key_width
         self._waiting: list[Row] = []
-        self._db = sqlite3.connect(path)
-        self._db.executescript(
-            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
-            f"CREATE TABLE rows ({', '.join(self._columns)})"
-        )
+        self._db = open_scratch_database(path, cache_kib=_CACHE_KIB)
+        self._db.execute(f"CREATE TABLE rows ({', '.join(self._columns)})")
 
     def add(self, row: Row) -> None:
         self._waiting.append(row)
@@ -34,7 +33,7 @@ class Sorter:
             self._write()
 
     def rows(self) -> Iterator[Row]:
-        """In the order of their keys, and each group's rows in the order of their adding."""
+        """Returns the rows by key, and those of one key in the order in which they were added."""
         self._write()
         order = ", ".join(self._columns[: self._key_width])
         try:

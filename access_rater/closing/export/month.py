@@ -1,7 +1,5 @@
 """Writes a month's rated usage, total lines and statement lines."""
 
-import sqlite3
-import tempfile
 from collections.abc import AsyncIterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -16,6 +14,7 @@ from access_rater.history.index import Index, Wanted
 from access_rater.history.index.outcomes import numbers_in
 from access_rater.history.index.sections import RATED, STATEMENTS, TOTALS
 from access_rater.history.suspense import place_of
+from access_rater.support.scratch import open_scratch_database, scratch_folder
 from rating.errors import ConfigError, OperatingError
 from rating.money import plain
 from rating.outcomes import Rated
@@ -55,9 +54,9 @@ async def export_month(cluster: Cluster, period: str, out: Path) -> Exported:
     )
     counts = {}
     out.mkdir(parents=True, exist_ok=True)  # noqa: ASYNC240
-    with tempfile.TemporaryDirectory(prefix=".export-", dir=out) as drafts:
+    with scratch_folder(".export-", inside=out) as drafts:
         for name, columns, rows in files:
-            with closing(tables.Table(Path(drafts) / name, columns)) as table:
+            with closing(tables.Table(drafts / name, columns)) as table:
                 async for row in rows():
                     table.add(row)
                 table.flush()
@@ -67,7 +66,7 @@ async def export_month(cluster: Cluster, period: str, out: Path) -> Exported:
                 f"nothing has been rated or billed for {period}. `totals` lists the months."
             )
         for path in counts:
-            (Path(drafts) / path.name).replace(path)
+            (drafts / path.name).replace(path)
     return Exported(counts, not any(month.unmatched.values()))
 
 
@@ -91,7 +90,7 @@ class _Month:
 
     async def total_lines(self) -> AsyncIterator[Row]:
         """The latest of each is kept on disk, since there is one for each subscriber's charge."""
-        with closing(sqlite3.connect("")) as scratch:
+        with closing(open_scratch_database()) as scratch:
             scratch.execute("CREATE TABLE lines (name PRIMARY KEY, line)")
             async for chunk in self._index.read(TOTALS, self._wanted, doing="Exporting totals"):
                 rows = ((record.key, record.value) for record in chunk.records)

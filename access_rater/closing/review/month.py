@@ -1,11 +1,9 @@
 """Runs every check on one month. It changes nothing."""
 
 import asyncio
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from datetime import date
-from pathlib import Path
 
 from access_rater.closing.month import bill_date_of, last_close
 from access_rater.closing.review.stale import months_in_doubt, stale_prices
@@ -17,6 +15,7 @@ from access_rater.history.index.ledgers import sheets_of, unbilled_sheets
 from access_rater.history.line_tables import read_history
 from access_rater.history.suspense import read_causes
 from access_rater.sources import source_named
+from access_rater.support.scratch import scratch_folder
 from access_rater.support.sorting import Sorter
 from rating.calendar import period_after, period_of, periods
 from rating.config import Config
@@ -98,8 +97,8 @@ async def _read_usage(
     """One pass over the rated records serves every check that needs them."""
     usage, difference = MonthUsage(), Difference()
     with (
-        tempfile.TemporaryDirectory(prefix="access-rater-") as folder,
-        closing(Sorter(Path(folder) / "calls", ROW_WIDTH, ROW_ORDER)) as calls,
+        scratch_folder("access-rater-") as folder,
+        closing(Sorter(folder / "calls", ROW_WIDTH, ROW_ORDER)) as calls,
     ):
 
         def see(record: Rated) -> None:

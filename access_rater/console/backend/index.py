@@ -1,12 +1,12 @@
 """What the topics say now, in a SQLite file that nothing outlives. Memory stays bounded."""
 
-import sqlite3
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from importlib import resources
 
 from access_rater.console.api.shapes import Item
 from access_rater.history.suspense import place_of
+from access_rater.support.scratch import open_scratch_database
 from rating.activity import Day
 from rating.components import counted_once
 from rating.money import CENTS, TRACE_PLACES
@@ -19,6 +19,7 @@ from topics.formats.results import decode, encode, origin_key
 from topics.formats.stored import unpack
 from topics.names import Topics
 
+_CACHE_KIB = 64 * 1024
 _RAW_CHARACTERS = 2000
 FIGURES = "cents, minutes, unpriced_minutes, queries"
 _ONCE = "coalesce(once(office, jurisdiction, other_state, element, {0}) FILTER (WHERE {0}), 0)"
@@ -45,7 +46,7 @@ class Index:
     def __init__(self) -> None:
         self.statuses: dict[int, RateStatus] = {}
         self.manifests: dict[str, Manifest] = {}
-        self.sql = sqlite3.connect("")
+        self.sql = open_scratch_database(cache_kib=_CACHE_KIB)
         self.sql.create_aggregate("once", 5, _Once)  # type: ignore[arg-type]
         self.sql.executescript((resources.files(__package__) / "index.sql").read_text("utf-8"))
 

@@ -1,6 +1,4 @@
 -- Money is whole cents, but for a day's `amount`, which is in units of 1e-10 dollars.
-PRAGMA journal_mode = OFF;
-PRAGMA cache_size = -65536;
 
 CREATE TABLE lines (
     period, customer, office, element, jurisdiction, rate_key, other_state,
