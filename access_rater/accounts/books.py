@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from access_rater.support.partitions import each_partition
 from rating.receivables.account import Account, Bill, Forward, forward
 from rating.receivables.entries import Entry
 from rating.statements import Manifest, Statement
@@ -40,15 +41,14 @@ class Books:
     async def accounts(self) -> AsyncIterator[Account]:
         """Yields the account of each customer that has an entry, or has had a statement."""
         cluster = self.cluster
-        for tp, end in sorted((await cluster.end_offsets(cluster.topics.statements)).items()):
-            if self.only is not None and not self._owned_by(tp.partition, self.only):
+        async for partition, records in each_partition(cluster, cluster.topics.statements):
+            if self.only is not None and not self._owned_by(partition, self.only):
                 continue
             accounts: dict[str, Account] = {}
-            async for chunk in cluster.read({tp: end}):
-                for record in chunk.records:
-                    if self._wants(record.key.decode().rsplit("/", 2)[0]):
-                        self._add_part(decode(record.value, Statement), accounts)
-            for name in self._owned_by(tp.partition, self.entries):
+            async for record in records:
+                if self._wants(record.key.decode().rsplit("/", 2)[0]):
+                    self._add_part(decode(record.value, Statement), accounts)
+            for name in self._owned_by(partition, self.entries):
                 entries = self.entries[name]
                 accounts.setdefault(name, Account(entries[0].customer)).entries = entries
             for account in accounts.values():

@@ -2,17 +2,12 @@
 
 from collections.abc import AsyncIterator
 
+from access_rater.support.partitions import each_partition
 from streams.stages.sheets import SHEET
 from topics.client.cluster import Cluster
 
 
 async def packed_sheets(cluster: Cluster) -> AsyncIterator[tuple[int, dict[bytes, bytes]]]:
-    """One partition's at a time, by key."""
-    for tp, end in sorted((await cluster.end_offsets(cluster.topics.total.changelog)).items()):
-        sheets = {
-            record.key: record.value
-            async for chunk in cluster.read({tp: end})
-            for record in chunk.records
-            if record.key.startswith(SHEET)
-        }
-        yield tp.partition, sheets
+    """Yields each partition's number with its packed sheets, by key."""
+    async for partition, records in each_partition(cluster, cluster.topics.total.changelog):
+        yield partition, {r.key: r.value async for r in records if r.key.startswith(SHEET)}

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from aiokafka import TopicPartition
 
+from access_rater.support.partitions import read_partition
 from access_rater.users.hashing import hash_token, new_token
 from access_rater.users.records import Login, User, folded
 from rating.errors import OperatingError
@@ -33,8 +34,8 @@ class Directory:
         goes_on = cluster is self._cluster and end >= self._offset
         if not goes_on or end > self._offset:
             values, start = (dict(self._values), self._offset) if goes_on else ({}, 0)
-            async for chunk in cluster.read({tp: end}, {tp: start}):
-                values |= {r.key: r.value for r in chunk.records if r.offset >= start}
+            async for record in read_partition(cluster, tp, start=start, end=end):
+                values[record.key] = record.value
             self._values = {key: value for key, value in values.items() if key and value}
             self._cluster, self._offset = cluster, end
         return self

@@ -7,6 +7,7 @@ from typing import NoReturn
 from aiokafka import TopicPartition
 
 from access_rater.console.backend.index import Index
+from access_rater.support.partitions import read_partition
 from rating.errors import ConfigError, OperatingError
 from rating.statements import Statement, joined
 from topics.client.cluster import Cluster, Offsets
@@ -78,8 +79,8 @@ class Follower:
         if self.cluster is None:
             raise OperatingError(self.problem)
         tp = TopicPartition(self.cluster.topics.statements, partition)
-        chunks = self.cluster.read({tp: last + 1}, {tp: first})
-        parts = [decode(r.value, Statement) async for chunk in chunks for r in chunk.records]
+        records = read_partition(self.cluster, tp, start=first, end=last + 1)
+        parts = [decode(record.value, Statement) async for record in records]
         if not (parts := [part for part in parts if part.number == number]):
             raise OperatingError(f"Kafka no longer holds statement {number}")
         return joined(parts)

@@ -8,6 +8,7 @@ from aiokafka import TopicPartition
 
 from access_rater.hosting.repair.derived import total_lines
 from access_rater.hosting.repair.site import Site
+from access_rater.support.partitions import read_partition
 from rating.errors import ConfigError
 from rating.totals import TotalLine
 from streams.data_dir import SET_ASIDE, TABLES
@@ -89,9 +90,8 @@ async def _is_last(site: Site, stage: Stage, partition: int, position: Position)
     if not start <= at <= end:
         return False
     if stage == topics.total:  # statements have no stamp, so a close may have been carried out
-        async for chunk in cluster.read({source: end}, {source: at}):
-            messages = (read_for_total(record.value) for record in chunk.records)
-            if not all(isinstance(message, Sums | SumsByKind) for message in messages):
+        async for record in read_partition(cluster, source, start=at, end=end):
+            if not isinstance(read_for_total(record.value), Sums | SumsByKind):
                 return False
     return True
 
