@@ -1,20 +1,17 @@
 """The demo's worker. No supervisor restarts it, so a fault ends the demo instead of hiding."""
 
 import asyncio
-import pickle
-import subprocess
 from collections.abc import Coroutine
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any, Self
 
 import orjson
 
 from access_rater.console.plan import Plan
-from access_rater.hosting.worker.supervisor import PROCESS_COMMAND
+from access_rater.hosting.worker.supervisor import worker_process
 from access_rater.support.text import printable
 from rating.errors import OperatingError
 
-_STOP_SECONDS = 20
 _CAUSE_LINES = 3
 
 
@@ -24,30 +21,24 @@ class DemoWorker:
         self._log = plan.data_dir.with_suffix(".log")
 
     def __enter__(self) -> Self:
-        with self._log.open("wb") as log:
-            self._process = subprocess.Popen(
-                PROCESS_COMMAND, stdin=subprocess.PIPE, stderr=log, bufsize=0
-            )
-        assert self._process.stdin is not None
-        self._pipe = self._process.stdin  # The worker stops when it closes, however that happens.
-        with suppress(BrokenPipeError):
-            self._pipe.write(pickle.dumps(self._plan))
+        with ExitStack() as stack:
+            log = stack.enter_context(self._log.open("wb"))
+            process = worker_process(self._plan, dies_with_parent=True, stderr=log)
+            self._child = stack.enter_context(process)
+            self._child.start()
+            self._cleanup = stack.pop_all()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._pipe.close()
-        try:
-            self._process.wait(_STOP_SECONDS)
-        except (subprocess.TimeoutExpired, KeyboardInterrupt):
-            self._process.kill()
-            self._process.wait()
+        with suppress(KeyboardInterrupt):  # A further Ctrl-C only kills the worker.
+            self._cleanup.close()
 
     async def needed_for(self, work: Coroutine[Any, Any, None]) -> None:
         """Does the work, unless the worker ends first."""
         task = asyncio.ensure_future(work)
         try:
             while not (await asyncio.wait([task], timeout=0.1))[0]:
-                if (status := self._process.poll()) is not None:
+                if (status := self._child.exit_status()) is not None:
                     raise OperatingError(self._cause(status))
             task.result()
         finally:

@@ -19,9 +19,9 @@ from access_rater.hosting.machine import snapshots
 from access_rater.hosting.machine.broker import Ports, checked, durable_kafka, require_room
 from access_rater.hosting.machine.company import Company
 from access_rater.hosting.machine.home import Home
-from access_rater.hosting.machine.parts import BackOff, Part, frozen
 from access_rater.hosting.machine.plan import WatchPlan
-from access_rater.hosting.worker.supervisor import PROCESS_COMMAND
+from access_rater.hosting.worker.supervisor import worker_process
+from access_rater.support.child_process import BackOff, Child, Program, frozen
 from access_rater.support.files import make_private_folder
 from rating.errors import OperatingError
 from topics.client.connection import Connection
@@ -31,7 +31,12 @@ from topics.names import DEFAULT_PREFIX
 log = logging.getLogger(__name__)
 
 RESERVE_BYTES = 250_000_000
-_WATCHERS_COMMAND = [sys.executable, "-P", "-m", "access_rater.hosting.machine.watchers"]
+_WATCHERS = Program(
+    name="watcher",
+    command=[sys.executable, "-P", "-m", "access_rater.hosting.machine.watchers"],
+    stop_seconds=10,
+    dies_with_parent=True,
+)
 _ROUND_SECONDS = 0.2
 _ROUNDS_PER_LOOK = 5  # at the company file and the disk
 _REMINDER_SECONDS = 300
@@ -62,33 +67,31 @@ def serve(
         if is_new:
             home.note_deployment()
         company.keep_copy()
-        machine = _Machine(home, company, kafka, web)
+        connection = Connection(kafka.bootstrap)
+        plan = Plan(company.path, connection, DEFAULT_PREFIX, TopicSettings(), home.worker, web)
         # They stop in the other order: the watchers, the worker, and then the broker.
-        running.callback(machine.worker.stop)
+        worker = running.enter_context(worker_process(plan, dies_with_parent=True))
+        machine = _Machine(home, company, kafka, worker, web.port)
         running.callback(machine.watchers.stop)
         machine.run(on_ready)
 
 
 class _Machine:
-    def __init__(self, home: Home, company: Company, kafka: LocalKafka, web: WebSettings) -> None:
-        self._home, self._company, self._kafka, self._web = home, company, kafka, web
+    def __init__(
+        self, home: Home, company: Company, kafka: LocalKafka, worker: Child, console_port: int
+    ) -> None:
+        self._home = home
+        self._company = company
+        self._kafka = kafka
+        self._worker = worker
+        self._console_port = console_port
         self._broker_back_off = BackOff()
         self._refusal, self._full_disk = _Trouble(), _Trouble()
-        connection = Connection(kafka.bootstrap)
-        # Laid out as `worker` lays out a --data-dir, so that `repair` can be given it.
-        state = home.worker / DEFAULT_PREFIX.strip(".") / "process-0"
-        rating = Plan(company.path, connection, DEFAULT_PREFIX, TopicSettings(), state, web)
-
-        def watching(_: int) -> WatchPlan:
-            texts = dict(company.config.texts)
-            return WatchPlan(texts, company.folders, home.watchers, connection, DEFAULT_PREFIX)
-
-        self.worker = Part("worker", PROCESS_COMMAND, lambda n: replace(rating, restarts=n), 35)
-        self.watchers = Part("watcher", _WATCHERS_COMMAND, watching, 10)
+        self.watchers = Child(_WATCHERS, lambda restarts: self._watch_plan())
 
     def run(self, on_ready: Callable[[], None]) -> NoReturn:
         """Nothing is sent until the worker has checked the deployment, or made it."""
-        while not _is_ready(self._web.port):
+        while not _is_ready(self._console_port):
             self._round()
         on_ready()
         while True:
@@ -102,7 +105,7 @@ class _Machine:
 
     @property
     def _refused(self) -> bool:
-        return self.worker.refused or self.watchers.refused
+        return self._worker.refused or self.watchers.refused
 
     def _round(self) -> None:
         kafka = self._kafka
@@ -111,11 +114,25 @@ class _Machine:
             for request in snapshots.requests(self._home):
                 with frozen(self.watchers.process):
                     snapshots.take(self._home, request, frozen(kafka.node().process))
-        elif self._broker_back_off.is_over(lambda: kafka.node().failure("stopped")):
+        elif self._broker_back_off.is_over(self._log_broker_death):
             self._restart_broker()
         time.sleep(_ROUND_SECONDS)
 
+    def _watch_plan(self) -> WatchPlan:
+        return WatchPlan(
+            texts=dict(self._company.config.texts),
+            folders=self._company.folders,
+            state_dir=self._home.watchers,
+            connection=Connection(self._kafka.bootstrap),
+            prefix=DEFAULT_PREFIX,
+        )
+
+    def _log_broker_death(self, delay_seconds: float) -> None:
+        cause = self._kafka.node().failure("stopped")
+        log.warning("%s Starting it again in %g s.", cause, delay_seconds)
+
     def _restart_broker(self) -> None:
+        self._broker_back_off.note_start()
         try:
             require_room(self._home)
             snapshots.withdraw_all(self._home)
@@ -129,9 +146,9 @@ class _Machine:
     def _tend_worker(self) -> None:
         """After a refusal the broker stays, since the way out is a command that needs it."""
         if not self._refused:
-            self.worker.keep_running()
+            self._worker.keep_running()
             return
-        self.worker.stop()
+        self._worker.stop()
         self._refusal.report(
             "NOTHING IS BEING RATED, for the reason that is logged after 'refusing to run'. Kafka "
             "stays up, so that commands can mend that. Then stop `serve`, and start it again."

@@ -3,8 +3,6 @@
 import asyncio
 import hashlib
 import logging
-import pickle
-import sys
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -15,9 +13,10 @@ from access_rater.sources import source_named
 from access_rater.sources.bookmarks import DamagedBookmarks, open_bookmarks
 from access_rater.sources.census import Census
 from access_rater.sources.watching import SETTLE_SECONDS, Watcher
+from access_rater.support.child_process import exiting_on_refusal, read_plan, stop_request
 from access_rater.support.logs import start_logging
 from rating.config import Config, restore_config
-from rating.errors import EXIT_REFUSED, ConfigError, OperatingError
+from rating.errors import OperatingError
 from topics.deployment.setup import TopicSettings
 
 log = logging.getLogger("access_rater.watchers")
@@ -26,13 +25,7 @@ _RETRY_SECONDS = 5
 
 
 async def _run(plan: WatchPlan) -> None:
-    loop, stopping = asyncio.get_running_loop(), asyncio.Event()
-
-    def on_pipe_closed() -> None:
-        loop.remove_reader(sys.stdin)
-        stopping.set()
-
-    loop.add_reader(sys.stdin, on_pipe_closed)
+    stopping = stop_request()
     config = restore_config(plan.texts)
     await asyncio.gather(*(_watch(plan, config, name, stopping) for name in plan.folders))
 
@@ -65,13 +58,10 @@ def _discard(state: Path) -> None:
 
 
 def main() -> None:
-    plan: WatchPlan = pickle.load(sys.stdin.buffer)
+    plan: WatchPlan = read_plan()
     start_logging("info", service=True)
-    try:
+    with exiting_on_refusal(log):
         asyncio.run(_run(plan))
-    except ConfigError as error:
-        log.error("refusing to run: %s", error)
-        sys.exit(EXIT_REFUSED)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 import asyncio
 import gc
 import logging
-import pickle
 import signal
 import sys
 
@@ -13,8 +12,9 @@ from access_rater.console.plan import Plan
 from access_rater.console.relay import Relay
 from access_rater.console.server import serve
 from access_rater.hosting.worker.reloading import CompanyFile
+from access_rater.support.child_process import exiting_on_refusal, read_plan, stop_request
 from access_rater.support.logs import start_logging
-from rating.errors import EXIT_FAILED, EXIT_REFUSED, ConfigError
+from rating.errors import EXIT_FAILED
 from streams.rocks import NO_ROOM, DiskFull
 from streams.worker import Worker, WorkerSettings
 
@@ -38,15 +38,9 @@ async def _run(plan: Plan) -> None:
     relay = Relay(plan, lambda: worker.configs.current.config, lambda: company_file.refusal)
     await serve(worker, relay, plan)
 
-    loop, told_to_stop = asyncio.get_running_loop(), asyncio.Event()
+    loop, told_to_stop = asyncio.get_running_loop(), stop_request()
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, told_to_stop.set)
-
-    def on_pipe_closed() -> None:
-        loop.remove_reader(sys.stdin)
-        told_to_stop.set()
-
-    loop.add_reader(sys.stdin, on_pipe_closed)
 
     async def stop_when_told() -> None:
         await told_to_stop.wait()
@@ -63,13 +57,11 @@ async def _run(plan: Plan) -> None:
 
 
 def main() -> None:
-    plan: Plan = pickle.load(sys.stdin.buffer)
+    plan: Plan = read_plan()
     start_logging(plan.log_level, service=True)
     try:
-        uvloop.run(_run(plan))
-    except ConfigError as error:
-        log.error("refusing to run: %s", error)
-        sys.exit(EXIT_REFUSED)
+        with exiting_on_refusal(log):
+            uvloop.run(_run(plan))
     except OSError as error:
         log.error("stopping: %s", DiskFull(plan.data_dir) if error.errno in NO_ROOM else error)
         sys.exit(EXIT_FAILED)

@@ -1,8 +1,7 @@
-"""What `serve` checks before it starts Kafka, and how it keeps its parts."""
+"""What `serve` checks before it starts Kafka."""
 
 import shutil
 import socket
-import sys
 import threading
 from types import SimpleNamespace
 
@@ -12,7 +11,6 @@ from access_rater.hosting.local_kafka import free_port
 from access_rater.hosting.machine.broker import Ports
 from access_rater.hosting.machine.company import Company
 from access_rater.hosting.machine.home import Home
-from access_rater.hosting.machine.parts import Part
 from access_rater.hosting.machine.supervisor import serve
 from rating.errors import ConfigError, OperatingError
 from tests.support.company import COMPANY
@@ -82,16 +80,6 @@ def test_kafka_is_not_started_on_a_full_disk(tmp_path, monkeypatch):
     with pytest.raises(OperatingError, match=r"is full \(1 MB free"):
         serve(company_file(tmp_path), home, Ports(free_port(), free_port()), None, print)
     assert not home.deployment.exists()
-
-
-@pytest.mark.parametrize(("status", "starts"), [(1, [0, 1]), (2, [0])])
-def test_a_part_that_fails_is_started_again_and_one_that_refuses_is_not(status, starts):
-    started = []
-    part = Part("worker", [sys.executable, "-c", f"exit({status})"], started.append, 5)
-    eventually(lambda: part.keep_running() or part.refused or len(started) == 2)
-    part.keep_running()
-    part.stop()
-    assert started == starts
 
 
 def test_serve_waits_for_a_backup_of_its_stopped_home(tmp_path, caplog):

@@ -4,17 +4,24 @@ import signal
 import socket
 import sys
 
+from access_rater.console.plan import Plan
+from access_rater.console.settings import WebSettings
 from access_rater.hosting.local_kafka import free_port
+from access_rater.hosting.worker import supervisor
+from access_rater.support.locks import is_locked
 from tests.support.admin import Admin
 from tests.support.company import call
 from tests.support.deployment import Deployment, eventually, json_lines
+from topics.client.connection import Connection
+from topics.deployment.setup import TopicSettings
 
 TAKEOVER_SECONDS = 30
 WITH_A_FAILING_PROCESS = """
 from access_rater import cli
-from access_rater.worker import supervisor
+from access_rater.hosting.worker import supervisor
+from access_rater.support import child_process
 supervisor.PROCESS_COMMAND = ["false"]
-supervisor._FIRST_DELAY_SECONDS, supervisor._LONGEST_DELAY_SECONDS = 0.05, 0.3
+child_process._FIRST_DELAY_SECONDS, child_process._LONGEST_DELAY_SECONDS = 0.05, 0.3
 cli.main()
 """
 
@@ -37,6 +44,34 @@ def test_a_process_that_keeps_failing_is_restarted_ever_more_slowly_up_to_a_limi
         eventually(lambda: worker.log.count("restarting") >= 5)
         assert worker.stop() == 0
     assert re.findall(r"it in (\S+) s", worker.log)[:5] == ["0.05", "0.1", "0.2", "0.3", "0.3"]
+
+
+def plan_in(data_dir, **options):
+    connection, web = Connection(f"127.0.0.1:{free_port()}"), WebSettings()
+    return Plan(data_dir, connection, "access.", TopicSettings(), data_dir, web, **options)
+
+
+def test_consent_to_lost_input_covers_only_the_first_start(tmp_path, monkeypatch):
+    script = (
+        "import pickle, sys; plan = pickle.load(sys.stdin.buffer); "
+        "print(plan.restarts, plan.accept_lost_input, file=sys.stderr); exit(1 + plan.restarts)"
+    )
+    monkeypatch.setattr(supervisor, "PROCESS_COMMAND", [sys.executable, "-c", script])
+    plan, log = plan_in(tmp_path, accept_lost_input=True), tmp_path / "log"
+    with log.open("w") as stderr, supervisor.worker_process(plan, stderr=stderr) as child:
+        eventually(lambda: child.keep_running() or child.refused)
+    assert log.read_text().splitlines() == ["0 True", "1 False"]
+
+
+def test_each_process_holds_the_first_free_folder(tmp_path):
+    def held():
+        return sorted(lock.parent.name for lock in tmp_path.glob("*/*/lock") if is_locked(lock))
+
+    with supervisor.worker_process(plan_in(tmp_path)):
+        with supervisor.worker_process(plan_in(tmp_path)):
+            assert held() == ["process-0", "process-1"]
+        assert held() == ["process-0"]
+    assert held() == []
 
 
 def test_a_worker_waits_for_a_broker_that_is_not_up_yet(tmp_path):

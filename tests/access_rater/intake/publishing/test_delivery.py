@@ -10,11 +10,11 @@ from contextlib import contextmanager
 import pytest
 from confluent_kafka.admin import AdminClient
 
-from access_rater.hosting.machine.parts import frozen
 from access_rater.intake.publishing import delivery, open_publisher
 from access_rater.sources.bookmarks import open_bookmarks
 from access_rater.sources.census import Census
 from access_rater.sources.watching import Watcher
+from access_rater.support.child_process import frozen
 from rating.inputs import Origin, Received
 from tests.support.admin import Admin
 from tests.support.company import body_of, call, write_events
