@@ -130,7 +130,7 @@ class MonthAudit(Audit):
         self, wanted: Wanted
     ) -> AsyncIterator[tuple[_Outcome, str, Timeline, int, bool]]:
         """Each with its kind, its timeline and offset, and whether it is whole in the cut."""
-        # What cannot be read is on the shelf that every question reads, and is named only once.
+        # What cannot be read is in the shard that every question reads, and is named only once.
         report = self._report if wanted.labels else Report()
         for section in OUTCOMES if wanted.labels or wanted.terms else ():
             timelines, ends = self._timelines(), self._cut.of(*section.topics(self._topics))

@@ -51,7 +51,7 @@ async def usage_in(
                         yield record
 
 
-def makes(exact: Decimal, line: StatementLine) -> bool:
+def matches_quantity(exact: Decimal, line: StatementLine) -> bool:
     """Whether calls that add up to `exact` are all that the line billed, rounding apart."""
     return abs(exact / UNITS_PER_BILLED[line.unit] - Decimal(line.quantity)) < 1
 
@@ -68,7 +68,11 @@ class Recount:
     def of(self, line: StatementLine) -> list[Traffic]:
         sheet = self._lines.get((line.customer, line.period, line.office), {})
         traffic = sheet.get(line_name(line), [])
-        return traffic if makes(sum((some.exact for some in traffic), Decimal()), line) else []
+        return (
+            traffic
+            if matches_quantity(sum((some.exact for some in traffic), Decimal()), line)
+            else []
+        )
 
 
 async def recount(

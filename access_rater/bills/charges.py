@@ -6,7 +6,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import takewhile
 
-from access_rater.bills.model import Closed, Column, Row, Table, figure, money, month_name, sum_of
+from access_rater.bills.model import (
+    ClosedStatement,
+    Column,
+    Table,
+    TableRow,
+    figure,
+    money,
+    month_name,
+    sum_of,
+)
 from rating.bills.names import JURISDICTIONS, charge_name, sections_filing
 from rating.end_user.names import ChargeName
 from rating.money import plain, shortest
@@ -26,7 +35,7 @@ _PER = {"day": " a month", "each": " each", "minute": " a minute"}
 _STEP = re.compile(r"[.(]?[^.(]+")  # of a section's number, such as `.7` or `(H)`
 
 
-def tariffs_of(closed: Closed) -> list[Tariff]:
+def tariffs_of(closed: ClosedStatement) -> list[Tariff]:
     """A carrier's is the company's own. Where a subscriber's were not kept, its rates tell."""
     config, lines = closed.config, closed.statement.lines
     if closed.subscriber:
@@ -39,7 +48,7 @@ def tariffs_of(closed: Closed) -> list[Tariff]:
     return [config.tariff if closed.is_carrier else max(config.tariffs.values(), key=fit)]
 
 
-def charge_tables(closed: Closed) -> list[Table]:
+def charge_tables(closed: ClosedStatement) -> list[Table]:
     groups: defaultdict[tuple[str, str], list[StatementLine]] = defaultdict(list)
     for line, _ in closed.lines():
         if line.office is None:
@@ -50,7 +59,7 @@ def charge_tables(closed: Closed) -> list[Table]:
         Table(
             f"{title}: {month_name(period)}",
             _COLUMNS,
-            [*_rows(lines, tariffs), Row("total", ("Total", sum_of(lines)))],
+            [*_rows(lines, tariffs), TableRow("total", ("Total", sum_of(lines)))],
         )
         for kind, title in titles.items()
         for (of_kind, period), lines in sorted(groups.items())
@@ -58,16 +67,16 @@ def charge_tables(closed: Closed) -> list[Table]:
     ]
 
 
-def tax_tables(closed: Closed) -> list[Table]:
+def tax_tables(closed: ClosedStatement) -> list[Table]:
     rows = [
-        Row("item", (tax.name, money(tax.base), f"{tax.percent}%", money(tax.amount)))
+        TableRow("item", (tax.name, money(tax.base), f"{tax.percent}%", money(tax.amount)))
         for tax in closed.statement.taxes or ()
     ]
-    total = Row("total", ("Total", money(tax_on(closed.statement))))
+    total = TableRow("total", ("Total", money(tax_on(closed.statement))))
     return [Table("Taxes", _TAX_COLUMNS, [*rows, total])] if rows else []
 
 
-def _rows(lines: list[StatementLine], tariffs: list[Tariff]) -> Iterator[Row]:
+def _rows(lines: list[StatementLine], tariffs: list[Tariff]) -> Iterator[TableRow]:
     """Monthly charges come first, and percentages of other charges last."""
     lines = sorted(lines, key=lambda line: (_is_percentage(line), line.unit != "day"))
     shown: defaultdict[str, list[tuple[ChargeName, StatementLine]]] = defaultdict(list)
@@ -87,22 +96,24 @@ def _is_percentage(line: StatementLine) -> bool:
     return line.unit == "dollar" and abs(Decimal(line.rate or 0)) != 1
 
 
-def _combined(name: ChargeName, lines: list[StatementLine]) -> Row:
+def _combined(name: ChargeName, lines: list[StatementLine]) -> TableRow:
     """A charge with others inside it. It has one rate only where all count the same lines."""
     alike = len({(line.quantity, line.unit) for line in lines}) == 1
     if alike and len({line.element for line in lines}) == len(lines):
         return _row(
             name, lines[0], plain(sum((Decimal(x.rate or 0) for x in lines), Decimal())), lines
         )
-    return Row("item", (name.title, _section(name), "", "", sum_of(lines)))
+    return TableRow("item", (name.title, _section(name), "", "", sum_of(lines)))
 
 
-def _row(name: ChargeName, line: StatementLine, rate: str | None, of: list[StatementLine]) -> Row:
+def _row(
+    name: ChargeName, line: StatementLine, rate: str | None, of: list[StatementLine]
+) -> TableRow:
     title, quantity = name.title, figure(shortest(round(Decimal(line.quantity), 4)))
     if line.jurisdiction != "interstate":
         title += " (" + " ".join(filter(None, (JURISDICTIONS[line.jurisdiction], line.state))) + ")"
     if rate is None:
-        return Row("item", (title, _section(name), quantity, "not priced", ""))
+        return TableRow("item", (title, _section(name), quantity, "not priced", ""))
     if line.unit != "dollar":
         exact = Decimal(rate)
         shown = money(exact) if exact == round(exact, 2) else figure(exact)
@@ -111,7 +122,7 @@ def _row(name: ChargeName, line: StatementLine, rate: str | None, of: list[State
         quantity = rate = ""
     else:
         quantity, rate = money(line.quantity), f"{shortest(Decimal(rate) * 100)}%"
-    return Row("item", (title, _section(name), quantity, rate, sum_of(of)))
+    return TableRow("item", (title, _section(name), quantity, rate, sum_of(of)))
 
 
 def _section(name: ChargeName) -> str:

@@ -7,11 +7,11 @@ from decimal import Decimal
 from access_rater.bills.charges import charge_tables, tariffs_of, tax_tables
 from access_rater.bills.model import (
     Bill,
-    Closed,
+    ClosedStatement,
     Column,
     Party,
-    Row,
     Table,
+    TableRow,
     day_name,
     money,
     month_name,
@@ -30,16 +30,16 @@ _NO_SERVICE = ("late-payment", "minimum-period", "interruption")
 _KINDS = {"current": "This month", "late": "Earlier months", "correction": "Corrections"}
 
 
-def amount_due(closed: Closed) -> Decimal:
+def amount_due(closed: ClosedStatement) -> Decimal:
     return owed(closed.statement) + (closed.forward.brought_forward if closed.forward else 0)
 
 
-def addressee(closed: Closed) -> Party:
+def addressee(closed: ClosedStatement) -> Party:
     carrier = closed.config.company.customers.get(closed.statement.customer.lower())
     return Party(closed.name, whose.address if (whose := closed.subscriber or carrier) else ())
 
 
-def compose(closed: Closed) -> Bill:
+def compose(closed: ClosedStatement) -> Bill:
     statement, company, due = closed.statement, closed.config.company, amount_due(closed)
     due_date = day_name(statement.due_date)
     label = "Credit" if due < 0 else "Amount due"
@@ -82,11 +82,11 @@ def compose(closed: Closed) -> Bill:
     )
 
 
-def _without_name(address: tuple[str, ...], closed: Closed) -> tuple[str, ...]:
+def _without_name(address: tuple[str, ...], closed: ClosedStatement) -> tuple[str, ...]:
     return address[1:] if address[:1] == (closed.statement.company,) else address
 
 
-def _facts(closed: Closed) -> Iterator[tuple[str, str | None]]:
+def _facts(closed: ClosedStatement) -> Iterator[tuple[str, str | None]]:
     statement, company = closed.statement, closed.config.company
     month, customer = days_of(statement.period), statement.customer.lower()
     if day := _one_time_due(closed):
@@ -106,7 +106,7 @@ def _facts(closed: Closed) -> Iterator[tuple[str, str | None]]:
         yield from factors_used(closed)
 
 
-def _one_time_due(closed: Closed) -> date | None:
+def _one_time_due(closed: ClosedStatement) -> date | None:
     """Where the bill has non-recurring charges that its tariff wants sooner (Fusion 2.5.2)."""
     statement, once = closed.statement, tariffs_of(closed)[0].schedule.one_time
     days = next((e.non_recurring_days for e in once.values() if e.non_recurring_days), None)
@@ -118,7 +118,7 @@ def _one_time_due(closed: Closed) -> date | None:
     return day if day < statement.due_date else None
 
 
-def _numbers(closed: Closed) -> tuple[str, list[str]] | None:
+def _numbers(closed: ClosedStatement) -> tuple[str, list[str]] | None:
     if closed.subscriber is None or not (numbers := closed.subscriber.numbers):
         return None
     more = closed.subscriber.lines - len(numbers)
@@ -126,33 +126,35 @@ def _numbers(closed: Closed) -> tuple[str, list[str]] | None:
     return label, [*numbers, f"and {more:,} more"] if more else list(numbers)
 
 
-def _summary(closed: Closed, label: str) -> Iterator[Row]:
+def _summary(closed: ClosedStatement, label: str) -> Iterator[TableRow]:
     statement, lines = closed.statement, [line for line, _ in closed.lines()]
     if forward := closed.forward:
-        yield Row("item", ("Previous balance", money(forward.previous_balance)))
-        yield Row("item", ("Payments", money(total(forward.payments))))
-        yield Row("item", ("Adjustments", money(total(forward.adjustments))))
-        yield Row("subtotal", ("Balance brought forward", money(forward.brought_forward)))
+        yield TableRow("item", ("Previous balance", money(forward.previous_balance)))
+        yield TableRow("item", ("Payments", money(total(forward.payments))))
+        yield TableRow("item", ("Adjustments", money(total(forward.adjustments))))
+        yield TableRow("subtotal", ("Balance brought forward", money(forward.brought_forward)))
     for kind, title in _KINDS.items():
         if (of_kind := [line for line in lines if line.kind == kind]) or kind == "current":
-            yield Row("item", (title, sum_of(of_kind)))
+            yield TableRow("item", (title, sum_of(of_kind)))
     if statement.taxes:
-        yield Row("item", ("Taxes", money(tax_on(statement))))
+        yield TableRow("item", ("Taxes", money(tax_on(statement))))
     if forward:
-        yield Row("subtotal", ("New charges", money(owed(statement))))
-    yield Row("total", (label, money(amount_due(closed))))
+        yield TableRow("subtotal", ("New charges", money(owed(statement))))
+    yield TableRow("total", (label, money(amount_due(closed))))
 
 
-def _entries(closed: Closed) -> Iterator[Table]:
+def _entries(closed: ClosedStatement) -> Iterator[Table]:
     if closed.forward and (entries := closed.forward.payments + closed.forward.adjustments):
-        rows = [Row("item", (e.description, day_name(e.date), money(e.change))) for e in entries]
-        rows.append(Row("total", ("Total", money(total(entries)))))
+        rows = [
+            TableRow("item", (e.description, day_name(e.date), money(e.change))) for e in entries
+        ]
+        rows.append(TableRow("total", ("Total", money(total(entries)))))
         yield Table(
             "Payments and adjustments", (Column("Entry"), Column("Date", 110), _AMOUNT), rows
         )
 
 
-def _by_jurisdiction(closed: Closed) -> Iterator[Table]:
+def _by_jurisdiction(closed: ClosedStatement) -> Iterator[Table]:
     if not closed.is_carrier or not (lines := closed.statement.lines):
         return
     groups = {
@@ -166,12 +168,12 @@ def _by_jurisdiction(closed: Closed) -> Iterator[Table]:
         if all(line.rate is None for line in found) and found is not lines:
             name += " (not priced)"
         figures = sum_of(usage), sum_of(other), sum_of(found)
-        rows.append(Row("total" if found is lines else "item", (name, *figures)))
+        rows.append(TableRow("total" if found is lines else "item", (name, *figures)))
     columns = Column("Jurisdiction"), Column("Usage", 86, True), Column("Other", 86, True), _AMOUNT
     yield Table("Charges by jurisdiction", columns, rows)
 
 
-def _terms(closed: Closed) -> Iterator[str]:
+def _terms(closed: ClosedStatement) -> Iterator[str]:
     statement, config, tariffs = closed.statement, closed.config, tariffs_of(closed)
     if not statement.lines:
         yield "There are no new charges for this month."

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import orjson
 
-from access_rater.bills.calls import Window, makes, usage_in, window_of
+from access_rater.bills.calls import Window, matches_quantity, usage_in, window_of
 from access_rater.history.index import Wanted
 from access_rater.support.rows import Row
 from access_rater.support.scratch import open_scratch_database
@@ -63,7 +63,7 @@ class DisputedCalls:
             lines = self._lines.items()
             return all(self._found[name] == Decimal(line.exact_quantity) for name, line in lines)
         billed = (line for line in self._statement.lines if _name(line, line) in self._lines)
-        return all(makes(self._found[_name(line, line)], line) for line in billed)
+        return all(matches_quantity(self._found[_name(line, line)], line) for line in billed)
 
     async def rows(self, cluster: Cluster) -> AsyncIterator[Row]:
         """In the order of time. A charge and its own reversal are both left out."""

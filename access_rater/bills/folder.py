@@ -16,7 +16,7 @@ from urllib.parse import quote
 from xxhash import xxh3_64_hexdigest
 
 from access_rater.bills.composing import addressee, amount_due, compose
-from access_rater.bills.model import Bill, Closed
+from access_rater.bills.model import Bill, ClosedStatement
 from access_rater.bills.pdf import as_pdf
 from access_rater.bills.reading import closed_month
 from access_rater.support.files import drafting
@@ -146,7 +146,7 @@ def _lists(register: Path, numbers: set[str]) -> bool:
     return False
 
 
-def _register_row(closed: Closed, name: str) -> Row:
+def _register_row(closed: ClosedStatement, name: str) -> Row:
     statement, forward = closed.statement, closed.forward
     return {
         "number": statement.number,
@@ -169,7 +169,7 @@ def _register_row(closed: Closed, name: str) -> Row:
     }
 
 
-def _count(closed: Closed, written: Written) -> None:
+def _count(closed: ClosedStatement, written: Written) -> None:
     company = closed.config.company
     written.carriers += closed.is_carrier
     written.subscribers += not closed.is_carrier

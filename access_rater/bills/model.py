@@ -22,7 +22,7 @@ _MONTHS = (
 
 
 @dataclass(frozen=True, slots=True)
-class Closed:
+class ClosedStatement:
     """All that a bill is made from. None of it changes once its month has been closed."""
 
     statement: Statement
@@ -66,7 +66,7 @@ class Column(Struct, frozen=True):
     right: bool = False
 
 
-class Row(Struct, frozen=True):
+class TableRow(Struct, frozen=True):
     """A row with fewer cells than columns has its first cell span the difference."""
 
     style: RowStyle
@@ -76,7 +76,7 @@ class Row(Struct, frozen=True):
 class Table(Struct, frozen=True):
     title: str
     columns: tuple[Column, ...]
-    rows: list[Row]
+    rows: list[TableRow]
 
 
 class Party(Struct, frozen=True):

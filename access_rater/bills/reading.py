@@ -7,7 +7,7 @@ from itertools import groupby
 
 from access_rater.accounts.books import balances_forward
 from access_rater.bills.calls import Recount, recount
-from access_rater.bills.model import Closed
+from access_rater.bills.model import ClosedStatement
 from access_rater.support.scratch import open_scratch_database
 from rating.bills.particulars import Particulars
 from rating.config import Config
@@ -43,7 +43,7 @@ class Month:
         count: int = self._spool.execute(counting, (_STATEMENT,)).fetchone()[0]
         return count
 
-    def __iter__(self) -> Iterator[Closed]:
+    def __iter__(self) -> Iterator[ClosedStatement]:
         """In the order of the customers' ids."""
         rows = self._spool.execute("SELECT * FROM parts ORDER BY folded, rowid")
         for _, of_customer in groupby(rows, lambda row: row[0]):
@@ -56,7 +56,7 @@ class Month:
                 )
                 forward = None
 
-    def _closed(self, parts: list[tuple[int, bytes]], forward: Forward | None) -> Closed:
+    def _closed(self, parts: list[tuple[int, bytes]], forward: Forward | None) -> ClosedStatement:
         statement = joined([decode(v, Statement) for kind, v in parts if kind == _STATEMENT])
         kept = [unpack(value, Particulars) for kind, value in parts if kind == _PARTICULARS]
         counted = [traffic for part in kept for traffic in part.traffic]
@@ -67,7 +67,7 @@ class Month:
             )
         ]
         subscriber = kept[0].subscriber if kept else None
-        return Closed(statement, self._configs, traffic, subscriber, forward)
+        return ClosedStatement(statement, self._configs, traffic, subscriber, forward)
 
 
 @asynccontextmanager
@@ -100,7 +100,7 @@ async def closed_month(
 
 async def read_closed(
     cluster: Cluster, period: str, customer: str, *, hurry: bool = False
-) -> Closed:
+) -> ClosedStatement:
     async with closed_month(cluster, period, customer, hurry=hurry) as month:
         found = list(month)
     return next((one for one in found if one.statement.customer == customer), found[0])
@@ -115,6 +115,6 @@ def not_closed(period: str, closed: Collection[str]) -> OperatingError:
     return OperatingError(f"{period} has not been closed. {others} See `close --dry-run`.")
 
 
-def _lacks_counts(closed: Closed) -> bool:
+def _lacks_counts(closed: ClosedStatement) -> bool:
     lines = zip(closed.statement.lines, closed.traffic, strict=True)
     return any(line.office and not traffic for line, traffic in lines)

@@ -7,11 +7,11 @@ from itertools import compress, groupby
 from typing import NamedTuple
 
 from access_rater.bills.model import (
-    Closed,
+    ClosedStatement,
     Column,
-    Row,
     RowStyle,
     Table,
+    TableRow,
     figure,
     money,
     month_name,
@@ -61,7 +61,7 @@ class _Usage(NamedTuple):
     traffic: list[Traffic]
 
 
-def usage_tables(closed: Closed) -> list[Table]:
+def usage_tables(closed: ClosedStatement) -> list[Table]:
     company = closed.config.company
     usage = [
         _Usage(line.state or company.state_of(line.office) or "", line.office, line, traffic)
@@ -79,7 +79,7 @@ def usage_tables(closed: Closed) -> list[Table]:
     return tables
 
 
-def factors_used(closed: Closed) -> Iterator[tuple[str, str]]:
+def factors_used(closed: ClosedStatement) -> Iterator[tuple[str, str]]:
     """By name, those that this month's calls were rated with."""
     usage = [(line, traffic) for line, traffic in closed.lines() if line.kind == "current"]
     for factor, name in _PIUS.items():
@@ -87,7 +87,7 @@ def factors_used(closed: Closed) -> Iterator[tuple[str, str]]:
     yield "PVU", _factors([t for x, traffic in usage if x.unit == "ms" for t in traffic], 1)
 
 
-def usage_notes(closed: Closed) -> list[str]:
+def usage_notes(closed: ClosedStatement) -> list[str]:
     config, usage = closed.config, [(line, t) for line, t in closed.lines() if line.office]
     lines = [line for line, _ in usage]
     states = {x.state or config.company.state_of(x.office) for x in lines if _is_state_priced(x)}
@@ -124,7 +124,7 @@ def _narrowed(table: Table) -> Table:
         for at, column in enumerate(table.columns)
     ]
     rows = [
-        Row(row.style, tuple(compress(row.cells, kept))) if row.style == "item" else row
+        TableRow(row.style, tuple(compress(row.cells, kept))) if row.style == "item" else row
         for row in table.rows
     ]
     return Table(table.title, tuple(compress(table.columns, kept)), rows)
@@ -141,15 +141,15 @@ def _place(usage: _Usage) -> tuple[object, ...]:
     return *where, element, Decimal(line.quantity) > 0
 
 
-def _states(closed: Closed, month: list[_Usage]) -> Iterator[Row]:
+def _states(closed: ClosedStatement, month: list[_Usage]) -> Iterator[TableRow]:
     for state, of_state in groupby(month, lambda u: u.state):
         in_state = list(of_state)
         for office, of_office in groupby(in_state, lambda u: u.office):
             at_office = list(of_office)
-            yield Row("heading", (", ".join(filter(None, (state, f"office {office}"))),))
+            yield TableRow("heading", (", ".join(filter(None, (state, f"office {office}"))),))
             for jurisdiction, found in groupby(at_office, lambda u: u.line.jurisdiction):
                 alike, name = list(found), JURISDICTIONS[jurisdiction]
-                yield Row("subheading", (name,))
+                yield TableRow("subheading", (name,))
                 yield from (_item(closed, usage) for usage in alike)
                 yield _sum("detail", f"{name} subtotal", alike)
             yield _sum("subtotal", f"Office {office}", at_office)
@@ -157,11 +157,11 @@ def _states(closed: Closed, month: list[_Usage]) -> Iterator[Row]:
             yield _sum("subtotal", f"State of {state}", in_state)
 
 
-def _sum(style: RowStyle, label: str, usage: list[_Usage]) -> Row:
-    return Row(style, (label, sum_of(u.line for u in usage)))
+def _sum(style: RowStyle, label: str, usage: list[_Usage]) -> TableRow:
+    return TableRow(style, (label, sum_of(u.line for u in usage)))
 
 
-def _item(closed: Closed, usage: _Usage) -> Row:
+def _item(closed: ClosedStatement, usage: _Usage) -> TableRow:
     line, price = usage.line, _price(closed, usage)
     office = closed.config.company.offices.get(usage.office.lower())
     name, section, miles, percent = usage_name(line.element, office), "", "", ""
@@ -172,7 +172,7 @@ def _item(closed: Closed, usage: _Usage) -> Row:
         if price.meet_point_percent is not None:
             percent = f"{shortest(price.meet_point_percent)}%"
     count = sum(count for traffic in usage.traffic for count in traffic.events.values())
-    return Row(
+    return TableRow(
         "item",
         (
             name,
@@ -198,7 +198,7 @@ def _factors(traffic: list[Traffic], which: int) -> str:
     return ", ".join(f"{n}%" for n in sorted(n for n in +counts or -counts if n is not None))
 
 
-def _price(closed: Closed, usage: _Usage) -> Price | None:
+def _price(closed: ClosedStatement, usage: _Usage) -> Price | None:
     """Quotes the line again, as one of its calls was. Only the very rate billed is believed."""
     line, month = usage.line, days_of(usage.line.period)
     tries = [(traffic.config, traffic.day) for traffic in usage.traffic]

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from aiokafka import TopicPartition
 
 from access_rater.history.index.sections import INPUTS
-from access_rater.history.index.store import Head, Unsound
+from access_rater.history.index.store import Head, InvalidIndex
 from topics.client.cluster import Cluster, Offsets
 from topics.client.read_back import ReadBack
 from topics.names import Keeping
@@ -18,7 +18,7 @@ from topics.names import Keeping
 
 async def check_fresh(cluster: Cluster, head: Head, topic_ids: dict[str, str]) -> None:
     if any(topic_ids.get(name) != was for name, was in head.topic_ids.items()):
-        raise Unsound("a topic has been made again")
+        raise InvalidIndex("a topic has been made again")
     head.topic_ids = topic_ids
     topics = {receipt.topic for receipt in head.receipts}
     starts, kafka = await cluster.start_offsets(*topics), ReadBack(cluster)
@@ -26,7 +26,7 @@ async def check_fresh(cluster: Cluster, head: Head, topic_ids: dict[str, str]) -
     inputs = set(cluster.topics.inputs.values())
     gone = {r.topic for r in head.receipts if starts.get(r[:2], 0) > r.offset}
     if gone - inputs:
-        raise Unsound("Kafka has removed the records by which it is checked")
+        raise InvalidIndex("Kafka has removed the records by which it is checked")
     if gone:  # Inputs are often kept only for days, and nothing else rests on their section.
         head.sections.pop(INPUTS.name, None)
         head.receipts = [receipt for receipt in head.receipts if receipt.topic not in inputs]
@@ -35,7 +35,7 @@ async def check_fresh(cluster: Cluster, head: Head, topic_ids: dict[str, str]) -
     if not all(await asyncio.gather(*held)) or any(
         start < head.starts.get(tp.topic, {}).get(tp.partition, 0) for tp, start in starts.items()
     ):
-        raise Unsound("Kafka has been restored, or has lost records")
+        raise InvalidIndex("Kafka has been restored, or has lost records")
 
 
 async def take_receipts(cluster: Cluster, head: Head, reading: Collection[str]) -> None:
@@ -59,16 +59,16 @@ async def take_receipts(cluster: Cluster, head: Head, reading: Collection[str]) 
 
 
 def drop_expired(head: Head, section: str, starts: Offsets) -> bool:
-    """Forgets each shelf whose records retention has all removed. True if there was one."""
+    """Forgets each shard whose records retention has all removed. True if there was one."""
     first = {tp.partition: start for tp, start in starts.items()}
-    shelves = head.sections[section].shelves
+    shards = head.sections[section].shards
     expired = [
         name
-        for name, shelf in shelves.items()
-        if shelf.last and all(last < first.get(n, 0) for n, last in shelf.last.items())
+        for name, shard in shards.items()
+        if shard.last and all(last < first.get(n, 0) for n, last in shard.last.items())
     ]
     for name in expired:
-        del shelves[name]
+        del shards[name]
     for tp, start in starts.items():
         head.starts.setdefault(tp.topic, {})[tp.partition] = start
     return bool(expired)

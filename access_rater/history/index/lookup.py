@@ -15,9 +15,9 @@ from access_rater.history.index.builder import UNFILED, Builder, read_to
 from access_rater.history.index.folder import VARIABLE, folder_for, is_turned_off, locked
 from access_rater.history.index.freshness import check_fresh, drop_expired, take_receipts
 from access_rater.history.index.origins import Origins
-from access_rater.history.index.pages import Page, Row, checked_page, checked_pages
+from access_rater.history.index.pages import IndexedRecord, Page, checked_page, checked_pages
 from access_rater.history.index.sections import Section
-from access_rater.history.index.store import Contents, Store, Unsound
+from access_rater.history.index.store import Contents, InvalidIndex, Store
 from access_rater.history.index.terms import places_of
 from access_rater.support.progress import progress
 from rating.errors import OperatingError
@@ -33,15 +33,15 @@ _ROWS_PER_CHUNK = 2000
 
 @dataclass(frozen=True, slots=True)
 class Wanted:
-    """The records on the shelves with any of these labels, and those with any of these terms."""
+    """The records in the shards with any of these labels, and those with any of these terms."""
 
-    labels: Collection[str] | None = ()  # None is every shelf
+    labels: Collection[str] | None = ()  # None is every shard
     terms: Collection[str] = ()
 
 
 class _Found(NamedTuple):
     store: Store
-    # By partition and shelf: each page in order, with the rows that are wanted, or None for all.
+    # By partition and shard: each page in order, with the rows that are wanted, or None for all.
     pages: dict[int, dict[int, list[tuple[Page, set[int] | None]]]]
     size: int  # in records
 
@@ -75,14 +75,14 @@ class Index:
         cluster, found, is_fixed = self._cluster, None, ends is not None
         ends = await self._ends(section) if ends is None else ends
 
-        def find(store: Store, held: Contents) -> _Found | None:
+        def find(store: Store, contents: Contents) -> _Found | None:
             assert wanted is not None
-            ahead = {tp: at for tp, end in ends.items() if (at := read_to(held, tp)) > end}
+            ahead = {tp: at for tp, end in ends.items() if (at := read_to(contents, tp)) > end}
             if section.latest and ahead:  # Later values may have taken the place of earlier ones.
                 if is_fixed:
                     return None
                 ends.update(ahead)
-            return _find(store, held, wanted, keep=section.latest)
+            return _find(store, contents, wanted, keep=section.latest)
 
         if wanted is not None:
             found = await self._ask(section, ends, find)
@@ -118,11 +118,11 @@ class Index:
     async def labels(self, section: Section) -> dict[str, set[str]] | None:
         """Each label, with the configurations that priced its records. None with no index."""
 
-        def gather(store: Store, held: Contents) -> dict[str, set[str]]:
+        def gather(store: Store, contents: Contents) -> dict[str, set[str]]:
             labels: defaultdict[str, set[str]] = defaultdict(set)
-            for name, shelf in held.shelves.items():
+            for name, shard in contents.shards.items():
                 for label in name.split():
-                    labels[label] |= shelf.configs
+                    labels[label] |= shard.configs
             return dict(labels)
 
         return await self._ask(section, await self._ends(section), gather)
@@ -132,7 +132,9 @@ class Index:
     ) -> bool:
         """Those that the section names, up to `ends` at least. False with no index."""
         ends = await self._ends(section) if ends is None else ends
-        packed = await self._ask(section, ends, lambda store, held: store.read_whole(held.origins))
+        packed = await self._ask(
+            section, ends, lambda store, contents: store.read_whole(contents.origins)
+        )
         origins.add_packed(packed or b"")
         return packed is not None
 
@@ -159,14 +161,14 @@ class Index:
                 store = Store(self.folder)
                 try:
                     store.load()
-                    held = await self._update(store, section, ends)
-                    return await asyncio.to_thread(ask, store, held)
-                except (Unsound, PermissionError) as why:
+                    contents = await self._update(store, section, ends)
+                    return await asyncio.to_thread(ask, store, contents)
+                except (InvalidIndex, PermissionError) as why:
                     log.warning("the index is being made again: %s", why)
                     store.empty()
-                    held = await self._update(store, section, ends)
-                    return await asyncio.to_thread(ask, store, held)
-        except (OSError, Unsound) as error:
+                    contents = await self._update(store, section, ends)
+                    return await asyncio.to_thread(ask, store, contents)
+        except (OSError, InvalidIndex) as error:
             log.warning(
                 "no index can be kept (%s), so whole topics are read. Set %s to a roomy folder.",
                 error,
@@ -182,48 +184,48 @@ class Index:
         if self._lasting and (moved or not self._checked):
             await check_fresh(cluster, head, self._topic_ids)
             self._checked = True
-        held = head.sections.setdefault(section.name, Contents())
+        contents = head.sections.setdefault(section.name, Contents())
         topics = list(section.topics(cluster.topics))
         expired = drop_expired(head, section.name, await cluster.start_offsets(*topics))
-        if behind := {tp: end for tp, end in ends.items() if end > read_to(held, tp)}:
+        if behind := {tp: end for tp, end in ends.items() if end > read_to(contents, tp)}:
             if self._lasting:
                 await take_receipts(cluster, head, topics)
-            await Builder(store, section, held).catch_up(cluster, behind)
+            await Builder(store, section, contents).catch_up(cluster, behind)
         elif expired:
             store.commit()
-        return held
+        return contents
 
 
-def _find(store: Store, held: Contents, wanted: Wanted, *, keep: bool) -> _Found:
-    labels, shelves, count = {*(wanted.labels or ()), UNFILED}, {}, 0
+def _find(store: Store, contents: Contents, wanted: Wanted, *, keep: bool) -> _Found:
+    labels, shards, count = {*(wanted.labels or ()), UNFILED}, {}, 0
     found = _Found(store, defaultdict(lambda: defaultdict(list)), 0)
-    for name, shelf in held.shelves.items():
+    for name, shard in contents.shards.items():
         if wanted.labels is not None and labels.isdisjoint(name.split()):
-            shelves[shelf.number] = shelf
+            shards[shard.number] = shard
             continue
-        count += shelf.rows
-        for page in checked_pages(store, shelf.file, keep=keep):
-            found.pages[page.partition][shelf.number].append((page, None))
+        count += shard.rows
+        for page in checked_pages(store, shard.file, keep=keep):
+            found.pages[page.partition][shard.number].append((page, None))
     rows: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
-    for number, start, row in places_of(store, held, wanted.terms):
-        if number in shelves:
+    for number, start, row in places_of(store, contents, wanted.terms):
+        if number in shards:
             rows[number, start].add(row)
     for (number, start), some in sorted(rows.items()):
-        page = checked_page(store, shelves[number].file, start)
+        page = checked_page(store, shards[number].file, start)
         found.pages[page.partition][number].append((page, some))
     return found._replace(size=count + sum(map(len, rows.values())))
 
 
-def _merged(found: _Found, partition: int) -> Iterator[Row]:
-    def of_shelf(pages: list[tuple[Page, set[int] | None]]) -> Iterator[Row]:
+def _merged(found: _Found, partition: int) -> Iterator[IndexedRecord]:
+    def of_shard(pages: list[tuple[Page, set[int] | None]]) -> Iterator[IndexedRecord]:
         for page, wanted in pages:
             try:
                 rows = page.rows(found.store)
-            except Unsound as why:
+            except InvalidIndex as why:
                 raise OperatingError(
                     f"the index changed while it was being read: {why}. Run the command again."
                 ) from None
             yield from rows if wanted is None else (rows[number] for number in sorted(wanted))
 
-    shelves = map(of_shelf, found.pages.get(partition, {}).values())
-    return iter(heapq.merge(*shelves, key=attrgetter("offset")))
+    shards = map(of_shard, found.pages.get(partition, {}).values())
+    return iter(heapq.merge(*shards, key=attrgetter("offset")))

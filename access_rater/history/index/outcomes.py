@@ -21,14 +21,14 @@ _DAYS = re.compile(rb'at": ?"([0-9]{4}-[0-9]{2}-[0-9]{2})')
 _NO_EVENT = Raw(b"{}")
 
 
-class Filed(Struct, gc=False):
-    """A shelf is named by its labels, which are mostly months, with spaces between."""
+class Placement(Struct, gc=False):
+    """A shard is named by its labels, which are mostly months, with spaces between."""
 
-    shelf: str
+    shard: str
     terms: list[str] = []
     origin: Place | None = None
     config: str | None = None
-    withdrawn: bool = False  # its key no longer belongs on the shelf
+    withdrawn: bool = False  # its key no longer belongs in the shard
 
 
 class _Outcome(Struct, gc=False):
@@ -73,20 +73,20 @@ def place_of(origin: Origin) -> Place:
     return origin.topic or "", origin.partition or 0, origin.offset or 0
 
 
-def file_outcome(record: Any) -> Filed:
+def file_outcome(record: Any) -> Placement:
     outcome = _decode(record.value)
-    return _filed(outcome, outcome.event)
+    return _placement(outcome, outcome.event)
 
 
-def file_suspended(record: Any) -> Filed:
+def file_suspended(record: Any) -> Placement:
     item, outcome = _decode_suspended(record.value), _decode(record.value)
     reading = reading_of(item)
-    filed = _filed(outcome, reading.fields if reading else _NO_EVENT)
+    placement = _placement(outcome, reading.fields if reading else _NO_EVENT)
     if item.reason == "conflict":
-        filed.terms.append(CONFLICTS)
+        placement.terms.append(CONFLICTS)
     if item.attempt > 1:
-        filed.terms.append(RETRIED)
-    return filed
+        placement.terms.append(RETRIED)
+    return placement
 
 
 def reading_of(item: Suspended) -> Readable | None:
@@ -96,26 +96,28 @@ def reading_of(item: Suspended) -> Readable | None:
     return reading if isinstance(reading, Readable) else None
 
 
-def _filed(outcome: _Outcome, event: Any) -> Filed:
+def _placement(outcome: _Outcome, event: Any) -> Placement:
     days, origin, key = frozenset(_DAYS.findall(event)), outcome.origin, outcome.key
-    filed = Filed(_shelf(outcome.period, key and key[:MONTH_BYTES], days), config=outcome.config)
-    terms = filed.terms
+    placement = Placement(
+        _shard(outcome.period, key and key[:MONTH_BYTES], days), config=outcome.config
+    )
+    terms = placement.terms
     terms.append(id_term(outcome.id or ""))
     if key is not None:
         terms.append(key_term(key))
     if origin.topic is not None:
-        filed.origin = place_of(origin)
-        terms.append(origin_term(filed.origin))
+        placement.origin = place_of(origin)
+        terms.append(origin_term(placement.origin))
     numbers = numbers_in(event)
     for day in (outcome.day,) if outcome.day else map(bytes.decode, days):
         for number in (numbers.calling_number, numbers.called_number, numbers.charge_number):
             if number:
                 terms.append(number_term(number, day))
-    return filed
+    return placement
 
 
 @lru_cache(4096)
-def _shelf(period: str | None, key_month: str | None, days: frozenset[bytes]) -> str:
+def _shard(period: str | None, key_month: str | None, days: frozenset[bytes]) -> str:
     """Every month that any time zone or rule of measuring could put the event in."""
     months = {month for month in (period, key_month) if month}
     for text in days:

@@ -1,4 +1,4 @@
-"""A shelf's file is a run of pages. Each holds some records of one partition, in their order."""
+"""A shard's file is a run of pages. Each holds some records of one partition, in their order."""
 
 import struct
 import zlib
@@ -9,7 +9,7 @@ import msgspec
 from aiokafka.codec import zstd_decode, zstd_encode
 from msgspec import Struct
 
-from access_rater.history.index.store import File, Shelf, Store, Unsound
+from access_rater.history.index.store import File, InvalidIndex, Shard, Store
 from topics.client.stamps import HEADER
 
 MAX_ROWS = 256
@@ -17,7 +17,7 @@ MAX_BYTES = 256 * 1024
 _FRAME = struct.Struct(">III")  # checksum, size, partition
 
 
-class Row(Struct, array_like=True, gc=False):
+class IndexedRecord(Struct, array_like=True, gc=False):
     """A Kafka record. Each bears its transaction's stamp, since it is read without the others."""
 
     offset: int
@@ -31,7 +31,7 @@ class Row(Struct, array_like=True, gc=False):
 
 
 _encode = msgspec.msgpack.Encoder().encode
-_decode = msgspec.msgpack.Decoder(list[Row]).decode
+_decode = msgspec.msgpack.Decoder(list[IndexedRecord]).decode
 
 
 class Page(NamedTuple):
@@ -41,18 +41,18 @@ class Page(NamedTuple):
     size: int
     body: bytes | None  # kept where its file may be gone before it is read
 
-    def rows(self, store: Store) -> list[Row]:
+    def rows(self, store: Store) -> list[IndexedRecord]:
         body = self.body or checked_page(store, self.file, self.start, keep=True).body
         return _decode(zstd_decode(body))
 
 
-def write_page(store: Store, shelf: Shelf, partition: int, rows: list[Row]) -> int:
+def write_page(store: Store, shard: Shard, partition: int, rows: list[IndexedRecord]) -> int:
     """Returns where it starts."""
-    body, start = zstd_encode(_encode(rows), 1), shelf.file.size
-    crc = _crc(shelf.file, start, partition, body)
-    store.append(shelf.file, _FRAME.pack(crc, len(body), partition) + body)
-    shelf.rows += len(rows)
-    shelf.last[partition] = rows[-1].offset
+    body, start = zstd_encode(_encode(rows), 1), shard.file.size
+    crc = _crc(shard.file, start, partition, body)
+    store.append(shard.file, _FRAME.pack(crc, len(body), partition) + body)
+    shard.rows += len(rows)
+    shard.last[partition] = rows[-1].offset
     return start
 
 
@@ -60,7 +60,7 @@ def checked_page(store: Store, file: File, start: int, *, keep: bool = False) ->
     crc, size, partition = _FRAME.unpack(store.read(file, start, _FRAME.size))
     body = store.read(file, start + _FRAME.size, min(size, file.size))
     if crc != _crc(file, start, partition, body):
-        raise Unsound("one of its pages is damaged")
+        raise InvalidIndex("one of its pages is damaged")
     return Page(file, start, partition, _FRAME.size + size, body if keep else None)
 
 

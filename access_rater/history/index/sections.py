@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Struct
 
 from access_rater.history.index.origins import Place
-from access_rater.history.index.outcomes import Filed, file_outcome, file_suspended, origin_term
+from access_rater.history.index.outcomes import Placement, file_outcome, file_suspended, origin_term
 from rating.identity import MONTH_BYTES
 from rating.review.unbilled import unbilled_part
 from rating.totals import Sheet
@@ -18,14 +18,14 @@ from topics.formats.ownership import LINES_PARTITION
 from topics.formats.stored import unpack
 from topics.names import Topics
 
-ALL = "all"  # the label of a section's only shelf
+ALL = "all"  # the label of a section's only shard
 
 
 @dataclass(frozen=True, slots=True)
 class Section:
     name: str
     topics: Callable[[Topics], Iterable[str]]  # several only if `file` is None
-    file: Callable[[Any], Filed | None] | None  # None notes only which records there are
+    file: Callable[[Any], Placement | None] | None  # None notes only which records there are
     latest: bool = False  # a record takes the place of any earlier one with its key
     prefixes: tuple[bytes, ...] = ()  # of the only keys that matter
     partition: int | None = None  # the only one that matters
@@ -45,34 +45,34 @@ def customer_term(customer: str) -> str:
     return f"c{customer.lower()}"
 
 
-def _statement(record: Any) -> Filed:
+def _statement(record: Any) -> Placement:
     part = msgspec.json.decode(record.value, type=_Statement)
     months = {part.period, *(line.period for line in part.lines)}
-    return Filed(" ".join(sorted(months)), [customer_term(part.customer)])
+    return Placement(" ".join(sorted(months)), [customer_term(part.customer)])
 
 
-def _resolved(record: Any) -> Filed:
+def _resolved(record: Any) -> Placement:
     place = msgspec.json.decode(record.key, type=Place)
-    return Filed(ALL, [origin_term(place)], place if unpack(record.value, int) > 1 else None)
+    return Placement(ALL, [origin_term(place)], place if unpack(record.value, int) > 1 else None)
 
 
-def _total(record: Any) -> Filed:
-    return Filed(msgspec.json.decode(record.key, type=list[str])[1])
+def _total(record: Any) -> Placement:
+    return Placement(msgspec.json.decode(record.key, type=list[str])[1])
 
 
-def _office_sheet(record: Any) -> Filed | None:
+def _office_sheet(record: Any) -> Placement | None:
     _, period, office = record.key.split(SEPARATOR)
-    return Filed(period.decode()) if office else None
+    return Placement(period.decode()) if office else None
 
 
-def _unbilled_sheet(record: Any) -> Filed | None:
+def _unbilled_sheet(record: Any) -> Placement | None:
     if record.key.endswith(SEPARATOR):
         return None
-    return Filed(ALL, withdrawn=not unbilled_part(unpack(record.value, Sheet)).sums)
+    return Placement(ALL, withdrawn=not unbilled_part(unpack(record.value, Sheet)).sums)
 
 
-def _issued(record: Any) -> Filed:
-    return Filed(record.key.removeprefix(ISSUED)[:MONTH_BYTES].decode())
+def _issued(record: Any) -> Placement:
+    return Placement(record.key.removeprefix(ISSUED)[:MONTH_BYTES].decode())
 
 
 RATED = Section("rated", lambda t: [t.rated], file_outcome)
@@ -88,7 +88,7 @@ CHARGES = Section("charges", lambda t: [t.rate.changelog], _issued, True, (ISSUE
 LINES = Section(
     "lines",
     lambda t: [t.rate.changelog],
-    lambda record: Filed(ALL),
+    lambda record: Placement(ALL),
     True,
     (HISTORY, TERMS),
     LINES_PARTITION,

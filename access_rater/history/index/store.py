@@ -22,7 +22,7 @@ _HEAD, _SUFFIX = "head", ".part"
 _BLOCK_BYTES = 4 * 1024 * 1024
 
 
-class Unsound(Exception):
+class InvalidIndex(Exception):
     """The index is damaged, or is not of what Kafka now holds."""
 
 
@@ -32,7 +32,7 @@ class File(Struct, array_like=True):
     crc: int = 0
 
 
-class Shelf(Struct, array_like=True):
+class Shard(Struct, array_like=True):
     number: int
     file: File = field(default_factory=File)
     last: dict[int, int] = {}  # its last offset, by partition
@@ -46,8 +46,9 @@ class Contents(Struct):
 
     read_to: dict[str, dict[int, int]] = {}  # by topic and partition
     stamps: dict[int, bytes] = {}  # the last that each partition bore
-    shelves: dict[str, Shelf] = {}  # by their labels, with spaces between
-    shelves_made: int = 0
+    # By their labels, with spaces between. `name` is the field's name in the stored head.
+    shards: dict[str, Shard] = field(default_factory=dict, name="shelves")
+    shards_made: int = field(default=0, name="shelves_made")
     buckets: dict[int, File] = {}  # of terms
     origins: File = field(default_factory=File)
 
@@ -74,7 +75,7 @@ class Store:
             return
         body = data[len(_MAGIC) + 4 :]
         if data != _sealed(body):
-            raise Unsound("its head is damaged")
+            raise InvalidIndex("its head is damaged")
         self.head = msgspec.msgpack.decode(body, type=Head)
 
     def commit(self) -> None:
@@ -83,9 +84,9 @@ class Store:
         (self.folder / draft.name).replace(self.folder / _HEAD)
         named = {
             file.name
-            for held in self.head.sections.values()
-            for file in (*(s.file for s in held.shelves.values()), *held.buckets.values())
-        } | {held.origins.name for held in self.head.sections.values()}
+            for contents in self.head.sections.values()
+            for file in (*(s.file for s in contents.shards.values()), *contents.buckets.values())
+        } | {contents.origins.name for contents in self.head.sections.values()}
         for path in self.folder.iterdir():
             if path.suffix == _SUFFIX and path.name not in named:
                 path.unlink()
@@ -108,16 +109,16 @@ class Store:
             with (self.folder / file.name).open("rb", buffering=0) as opened:
                 data = os.pread(opened.fileno(), size, start)
         except FileNotFoundError:
-            raise Unsound("one of its files is gone") from None
+            raise InvalidIndex("one of its files is gone") from None
         if len(data) < size:
-            raise Unsound("one of its files is cut short")
+            raise InvalidIndex("one of its files is cut short")
         return data
 
     def read_whole(self, file: File) -> bytes:
         starts = range(0, file.size, _BLOCK_BYTES)
         data = b"".join(self.read(file, at, min(_BLOCK_BYTES, file.size - at)) for at in starts)
         if zlib.crc32(data) != file.crc:
-            raise Unsound("one of its files is damaged")
+            raise InvalidIndex("one of its files is damaged")
         return data
 
 

@@ -9,7 +9,7 @@ from xxhash import xxh3_64_digest
 from access_rater.history.index.store import Contents, File, Store
 
 _BUCKETS = 64
-# A hash, and a place: the shelf's number in 16 bits, the page's start in 40, and the row in 8.
+# A hash, and a place: the shard's number in 16 bits, the page's start in 40, and the row in 8.
 _ENTRY = struct.Struct(">4sQ")
 _FEW = 16  # so many searches of a bucket cost about as much as one walk through it
 
@@ -20,28 +20,30 @@ class Postings:
     def __init__(self) -> None:
         self._buckets = [bytearray() for _ in range(_BUCKETS)]
 
-    def add(self, shelf: int, start: int, terms_by_row: Iterable[Iterable[str]]) -> None:
+    def add(self, shard: int, start: int, terms_by_row: Iterable[Iterable[str]]) -> None:
         buckets, pack = self._buckets, _ENTRY.pack
-        for place, terms in enumerate(terms_by_row, shelf << 48 | start << 8):
+        for place, terms in enumerate(terms_by_row, shard << 48 | start << 8):
             for term in terms:
                 digest = xxh3_64_digest(term.encode())
                 buckets[digest[7] % _BUCKETS] += pack(digest, place)
 
-    def write(self, store: Store, held: Contents) -> None:
+    def write(self, store: Store, contents: Contents) -> None:
         for number, entries in enumerate(self._buckets):
             if entries:
-                store.append(held.buckets.setdefault(number, File()), bytes(entries))
+                store.append(contents.buckets.setdefault(number, File()), bytes(entries))
                 entries.clear()
 
 
-def places_of(store: Store, held: Contents, terms: Iterable[str]) -> Iterator[tuple[int, int, int]]:
-    """Each record's shelf number, page start and row."""
+def places_of(
+    store: Store, contents: Contents, terms: Iterable[str]
+) -> Iterator[tuple[int, int, int]]:
+    """Each record's shard number, page start and row."""
     hashes: defaultdict[int, set[bytes]] = defaultdict(set)
     for term in terms:
         digest = xxh3_64_digest(term.encode(errors="replace"))
         hashes[digest[7] % _BUCKETS].add(digest[:4])
-    for number in hashes.keys() & held.buckets.keys():
-        for place in _search(store.read_whole(held.buckets[number]), hashes[number]):
+    for number in hashes.keys() & contents.buckets.keys():
+        for place in _search(store.read_whole(contents.buckets[number]), hashes[number]):
             yield place >> 48, place >> 8 & (1 << 40) - 1, place & 255
 
 

@@ -14,7 +14,7 @@ from typing import Annotated, BinaryIO
 
 import msgspec
 
-from access_rater.hosting.machine.snapshots import BACKED_UP, Entry
+from access_rater.hosting.machine.snapshots import BACKED_UP, BackedUpFile
 from access_rater.support.files import PRIVATE_FILE_MODE
 
 FORMAT_VERSION = 1
@@ -29,7 +29,7 @@ _MAX_DESCRIPTION_BYTES = 64 * 1024
 Advance = Callable[[int], None]
 
 
-class Unusable(Exception):
+class UnusableBackup(Exception):
     """The message follows the file's name."""
 
 
@@ -49,7 +49,11 @@ class _Version(msgspec.Struct):
 
 
 def write(
-    out: BinaryIO, description: Description, root: Path, entries: list[Entry], advance: Advance
+    out: BinaryIO,
+    description: Description,
+    root: Path,
+    entries: list[BackedUpFile],
+    advance: Advance,
 ) -> None:
     digest = hashlib.sha256()
 
@@ -58,7 +62,7 @@ def write(
         out.write(data)
 
     text = msgspec.json.encode(description)
-    put(_header(Entry(_DESCRIPTION, len(text), int(description.up_to.timestamp()))))
+    put(_header(BackedUpFile(_DESCRIPTION, len(text), int(description.up_to.timestamp()))))
     put(text + _padding(len(text)))
     for entry in entries:
         put(_header(entry))
@@ -81,13 +85,15 @@ def describe(file: BinaryIO) -> Description:
         text = file.read(first.size)
         file.read(len(_padding(first.size)))
         if (version := msgspec.json.decode(text, type=_Version).format) != FORMAT_VERSION:
-            raise Unusable(
+            raise UnusableBackup(
                 f"is a backup in format {version}, and this release reads {FORMAT_VERSION}"
             )
         description = msgspec.json.decode(text, type=Description)
         return msgspec.structs.replace(description, up_to=description.up_to.astimezone(UTC))
     except (tarfile.TarError, ValueError, OverflowError, RecursionError, msgspec.DecodeError):
-        raise Unusable("is not a backup by access-rater, or its beginning is damaged") from None
+        raise UnusableBackup(
+            "is not a backup by access-rater, or its beginning is damaged"
+        ) from None
 
 
 def verify(file: BinaryIO, advance: Advance) -> None:
@@ -96,7 +102,7 @@ def verify(file: BinaryIO, advance: Advance) -> None:
     for chunk in _chunks(file, size - _SUM_LINE_BYTES, advance):
         digest.update(chunk)
     if file.read() != _SUM_LINE % digest.hexdigest().encode():
-        raise Unusable("is damaged or cut short: it does not have its SHA-256 sum")
+        raise UnusableBackup("is damaged or cut short: it does not have its SHA-256 sum")
 
 
 def extract(file: BinaryIO, folder: Path, advance: Advance) -> None:
@@ -108,27 +114,27 @@ def extract(file: BinaryIO, folder: Path, advance: Advance) -> None:
             with path.open("xb") as out:
                 out.writelines(_chunks(file, entry.size, advance))
         except (FileExistsError, NotADirectoryError):
-            raise Unusable(f"holds {entry.name!r} twice") from None
+            raise UnusableBackup(f"holds {entry.name!r} twice") from None
         os.utime(path, (entry.modified, entry.modified))
         file.read(len(_padding(entry.size)))
     if file.read(len(_END)) != _END:
-        raise Unusable("holds more than it says")
+        raise UnusableBackup("holds more than it says")
 
 
-def _next_entry(file: BinaryIO) -> Entry:
+def _next_entry(file: BinaryIO) -> BackedUpFile:
     try:
         member = tarfile.TarInfo.frombuf(file.read(_BLOCK), "utf-8", "surrogateescape")
     except tarfile.TarError:
-        raise Unusable("holds less than it says") from None
+        raise UnusableBackup("holds less than it says") from None
     path = Path(member.name)
     is_ours = ".." not in path.parts and any(path.is_relative_to(top) for top in BACKED_UP)
     is_plain = member.type == tarfile.REGTYPE and member.size >= 0 and 0 <= member.mtime < 2**33
     if not (is_ours and is_plain):
-        raise Unusable(f"holds {member.name!r}, which no backup does")
-    return Entry(member.name, member.size, int(member.mtime))
+        raise UnusableBackup(f"holds {member.name!r}, which no backup does")
+    return BackedUpFile(member.name, member.size, int(member.mtime))
 
 
-def _header(entry: Entry) -> bytes:
+def _header(entry: BackedUpFile) -> bytes:
     member = tarfile.TarInfo(entry.name)
     member.size, member.mtime, member.mode = entry.size, max(0, entry.modified), PRIVATE_FILE_MODE
     return member.tobuf(tarfile.USTAR_FORMAT, "utf-8", "surrogateescape")
@@ -141,7 +147,7 @@ def _padding(size: int) -> bytes:
 def _chunks(file: BinaryIO, size: int, advance: Advance) -> Iterator[bytes]:
     while size > 0:
         if not (chunk := file.read(min(size, _CHUNK_BYTES))):
-            raise Unusable("is cut short")
+            raise UnusableBackup("is cut short")
         size -= len(chunk)
         advance(len(chunk))
         yield chunk

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from access_rater.hosting.machine import archive, snapshots
-from access_rater.hosting.machine.archive import Description, Unusable
+from access_rater.hosting.machine.archive import Description, UnusableBackup
 from access_rater.hosting.machine.home import FORMAT, KAFKA_CLUSTER, KAFKA_IDENTITY, Home
-from access_rater.hosting.machine.snapshots import Snapshot, Withdrawn
+from access_rater.hosting.machine.snapshots import Snapshot, SnapshotWithdrawn
 from access_rater.support.files import flush_to_disk, make_private_folder, writing_durably
 from access_rater.support.locks import try_lock
 from access_rater.support.progress import progress
@@ -29,12 +29,12 @@ def back_up(home: Home, out: Path) -> Description:
     _check_destination(out, home, deployment)
     for _ in range(_ATTEMPTS):
         try:
-            with writing_durably(out) as file, home.kept_still() as still:
-                if still:
+            with writing_durably(out) as file, home.shared_lock() as is_stopped:
+                if is_stopped:
                     return _write_stopped(file, home, deployment)
                 with snapshots.of_running(home) as (folder, snapshot):
                     return _write(file, folder, snapshot, deployment)
-        except (Withdrawn, Unusable):
+        except (SnapshotWithdrawn, UnusableBackup):
             log.warning("Kafka stopped or started during the backup, which begins again")
         except OSError as error:
             raise OperatingError(
@@ -54,10 +54,10 @@ def restore(home: Home, backup: Path) -> Description:
             description, size = archive.describe(file), backup.stat().st_size
             with progress("Verifying", size, "bytes") as bar:
                 archive.verify(file, bar.advance)
-            with home.taken():
+            with home.exclusive_lock():
                 _require_vacant(home)
                 _unpack(file, size, home)
-    except Unusable as error:
+    except UnusableBackup as error:
         raise ConfigError(f"{backup} {error}. Nothing was restored. Use another backup.") from None
     return description
 
@@ -71,7 +71,7 @@ def _check_destination(out: Path, home: Home, deployment: str) -> None:
     if not out.exists() or (out.is_file() and not out.stat().st_size):
         return
     if out.is_file():
-        with suppress(Unusable), out.open("rb") as file:
+        with suppress(UnusableBackup), out.open("rb") as file:
             if archive.describe(file).deployment == deployment:
                 return
     raise ConfigError(
@@ -112,7 +112,7 @@ def _unpack(file: BinaryIO, size: int, home: Home) -> None:
             archive.extract(file, draft, bar.advance)
         for name in (FORMAT, KAFKA_CLUSTER, KAFKA_IDENTITY):
             if not (draft / name).is_file():
-                raise Unusable(f"lacks {name}")
+                raise UnusableBackup(f"lacks {name}")
         (draft / home.snapshots.name).mkdir()
         for path in (*draft.rglob("*"), draft):
             flush_to_disk(path)

@@ -37,7 +37,7 @@ class Home:
         self.snapshots = self.deployment / "snapshots"
 
     @contextmanager
-    def taken(self) -> Iterator[None]:
+    def exclusive_lock(self) -> Iterator[None]:
         """For `serve` and `restore`. Waits for a backup that is reading the folder."""
         self.path.mkdir(parents=True, exist_ok=True)
         with self.lock.open("ab") as file:
@@ -54,7 +54,7 @@ class Home:
             yield
 
     @contextmanager
-    def kept_still(self) -> Iterator[bool]:
+    def shared_lock(self) -> Iterator[bool]:
         """Keeps `serve` from starting. Yields False if it is running already."""
         if not self.lock.exists():
             self.lock.touch()

@@ -40,7 +40,7 @@ _LEFT_OUT = (".kafka_cleanshutdown", ".lock", ".deleted")
 _ANSWER_SECONDS = 120
 
 
-class Entry(msgspec.Struct, frozen=True):
+class BackedUpFile(msgspec.Struct, frozen=True):
     name: str
     size: int
     modified: int
@@ -48,10 +48,10 @@ class Entry(msgspec.Struct, frozen=True):
 
 class Snapshot(msgspec.Struct, frozen=True):
     up_to: datetime
-    entries: list[Entry]
+    entries: list[BackedUpFile]
 
 
-class Withdrawn(Exception):
+class SnapshotWithdrawn(Exception):
     """`serve` or its broker has stopped or started, and the snapshot cannot be used."""
 
 
@@ -65,7 +65,7 @@ def of_stopped(home: Home) -> Snapshot:
 
 @contextmanager
 def of_running(home: Home) -> Iterator[tuple[Path, Snapshot]]:
-    """Yields the snapshot with its folder, and afterwards raises Withdrawn if it did not hold."""
+    """Yields the snapshot with its folder, and afterwards raises SnapshotWithdrawn if it did not hold."""
     folder = home.snapshots / secrets.token_hex(8)
     draft, request, failure = (folder.with_suffix(end) for end in (".new", ".request", ".failure"))
     try:
@@ -79,9 +79,9 @@ def of_running(home: Home) -> Iterator[tuple[Path, Snapshot]]:
             try:
                 yield folder, snapshot
                 if (folder / _LISTING).read_bytes() != listing:
-                    raise Withdrawn
+                    raise SnapshotWithdrawn
             except FileNotFoundError:
-                raise Withdrawn from None
+                raise SnapshotWithdrawn from None
     finally:
         _remove(request)
 
@@ -104,12 +104,12 @@ def take(home: Home, request: Path, broker_frozen: AbstractContextManager[None])
     try:
         entries = _entries(source, FORMAT, WATCHERS, COMPANY_COPY)
         for entry in entries:
-            shutil.copyfile(source / entry.name, _made_room(folder / entry.name))
+            shutil.copyfile(source / entry.name, _with_parents(folder / entry.name))
         with broker_frozen:
             up_to, logs = datetime.now(UTC), _entries(source, KAFKA_CLUSTER, KAFKA_DATA)
             for entry in logs:
                 if entry.size:
-                    _link(source / entry.name, _made_room(folder / entry.name))
+                    _link(source / entry.name, _with_parents(folder / entry.name))
         write_atomically(folder / _LISTING, msgspec.json.encode(Snapshot(up_to, entries + logs)))
     except OSError as error:
         shutil.rmtree(folder, ignore_errors=True)
@@ -137,7 +137,7 @@ def _answer(home: Home, folder: Path, failure: Path) -> Snapshot:
             cause = failure.read_text() or "its disk may be full"
             break
         if not home.in_use():
-            raise Withdrawn
+            raise SnapshotWithdrawn
         time.sleep(0.05)
     raise OperatingError(
         f"`serve` could not set its files aside for the backup: {cause}. "
@@ -145,7 +145,7 @@ def _answer(home: Home, folder: Path, failure: Path) -> Snapshot:
     )
 
 
-def _entries(root: Path, *names: str) -> list[Entry]:
+def _entries(root: Path, *names: str) -> list[BackedUpFile]:
     entries = []
     for name in names:
         if (root / name).is_file():
@@ -162,11 +162,11 @@ def _entries(root: Path, *names: str) -> list[Entry]:
     return entries
 
 
-def _entry(root: Path, path: Path, emptied: bool = False) -> Entry:
+def _entry(root: Path, path: Path, emptied: bool = False) -> BackedUpFile:
     """A compaction's draft is kept empty: that it exists tells Kafka to undo the compaction."""
     status = path.stat()
     size = 0 if emptied else status.st_size
-    return Entry(str(path.relative_to(root)), size, int(status.st_mtime))
+    return BackedUpFile(str(path.relative_to(root)), size, int(status.st_mtime))
 
 
 def _link(source: Path, target: Path) -> None:
@@ -176,7 +176,7 @@ def _link(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
-def _made_room(path: Path) -> Path:
+def _with_parents(path: Path) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     return path
 

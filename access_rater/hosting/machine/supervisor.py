@@ -52,7 +52,7 @@ def serve(
     """Ends by KeyboardInterrupt, or by the error that says why it cannot start."""
     company = Company(config_path, home)
     web = replace(web or WebSettings(), port=ports.console)
-    with home.taken(), ExitStack() as running:
+    with home.exclusive_lock(), ExitStack() as running:
         require_room(home)
         home.note_broker(f"{LOOPBACK}:{ports.kafka}")
         is_new = not home.holds_a_deployment()
@@ -86,7 +86,7 @@ class _Machine:
         self._worker = worker
         self._console_port = console_port
         self._broker_back_off = BackOff()
-        self._refusal, self._full_disk = _Trouble(), _Trouble()
+        self._refusal, self._full_disk = _LastingError(), _LastingError()
         self.watchers = Child(_WATCHERS, lambda restarts: self._watch_plan())
 
     def run(self, on_ready: Callable[[], None]) -> NoReturn:
@@ -176,7 +176,7 @@ class _Machine:
         return False
 
 
-class _Trouble:
+class _LastingError:
     """Logged when it begins, and every few minutes while it lasts."""
 
     def __init__(self) -> None:

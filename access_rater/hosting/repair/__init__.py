@@ -4,7 +4,7 @@ Each topic is rebuilt from what bears witness to it. The deployment's record is 
 workers refuse until all is done, and a repair that is cut off can be run again.
 """
 
-from access_rater.hosting.repair.plan import Mend
+from access_rater.hosting.repair.plan import RepairStep
 from access_rater.hosting.repair.repairing import carry_out, plan_repair
 
-__all__ = ["Mend", "carry_out", "plan_repair"]
+__all__ = ["RepairStep", "carry_out", "plan_repair"]

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count, islice
 
+from access_rater.hosting.repair.context import RepairContext
 from access_rater.hosting.repair.local_state import open_state
-from access_rater.hosting.repair.site import Site
 from access_rater.support.progress import progress
 from streams.stages.claims import store_claims
 from streams.state import State
@@ -19,8 +19,8 @@ from topics.formats.stored import pack
 _ENTRIES_PER_SEND = 100_000
 
 
-async def restore(site: Site, changelog: str) -> None:
-    for tp, table in site.tables.items():
+async def restore(context: RepairContext, changelog: str) -> None:
+    for tp, table in context.tables.items():
         if tp.topic != changelog:
             continue
         offsets = {}
@@ -28,18 +28,18 @@ async def restore(site: Site, changelog: str) -> None:
             with open_state(table, tp.partition) as state, progress(f"Writing {changelog}") as bar:
                 offsets = state.position.offsets if state.position else {}
                 for records in _records(state):
-                    await send_once(site.cluster.connection, {tp: records})
+                    await send_once(context.cluster.connection, {tp: records})
                     bar.advance(len(records))
-        await send_once(site.cluster.connection, {tp: [_position(offsets)]})
+        await send_once(context.cluster.connection, {tp: [_position(offsets)]})
 
 
-async def restore_route(site: Site, changelog: str) -> None:
+async def restore_route(context: RepairContext, changelog: str) -> None:
     """Route reads in order, so it has read up to the last input that it passed on."""
-    cluster, inputs = site.cluster, site.cluster.topics.inputs.values()
-    read_to = Counter(await site.read_to(cluster.topics.route))
-    async for tp, offset in site.routed():
+    cluster, inputs = context.cluster, context.cluster.topics.inputs.values()
+    read_to = Counter(await context.read_to(cluster.topics.route))
+    async for tp, offset in context.routed():
         read_to[tp] = max(read_to[tp], offset + 1)
-    if any((await cluster.start_offsets(*inputs)).values()) or len(site.damaged) > 1:
+    if any((await cluster.start_offsets(*inputs)).values()) or len(context.damaged) > 1:
         read_to |= Counter(await cluster.positions())  # not every outcome may be left
     sends = {
         tp: [_position({name: read_to[name, tp.partition] for name in inputs})]

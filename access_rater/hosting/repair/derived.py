@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from access_rater.hosting.repair.site import Outcome, Site
+from access_rater.hosting.repair.context import Outcome, RepairContext
 from rating.activity import Day
 from rating.totals import Sheet, TotalLine, total_line
 from streams.stages.closing import REPORTS, manifest_of
@@ -22,49 +22,55 @@ def total_lines(sheets: Iterable[bytes]) -> Iterator[TotalLine]:
         yield from (total_line(sheet, line) for line in sheet.sums)
 
 
-async def totals(site: Site, topic: str) -> None:
-    for partition in range(site.cluster.partitions):
-        sheets = await site.table(site.cluster.topics.total.changelog, partition, SHEET)
+async def totals(context: RepairContext, topic: str) -> None:
+    for partition in range(context.cluster.partitions):
+        sheets = await context.table(context.cluster.topics.total.changelog, partition, SHEET)
         lines = total_lines(sheets.values())
-        await _publish(site, topic, partition, ((total_key(x), encode(x)) for x in lines))
+        await _publish(context, topic, partition, ((total_key(x), encode(x)) for x in lines))
 
 
-async def days(site: Site, topic: str) -> None:
-    for partition in range(site.cluster.partitions):
-        stored = await site.table(site.cluster.topics.total.changelog, partition, DAY)
+async def days(context: RepairContext, topic: str) -> None:
+    for partition in range(context.cluster.partitions):
+        stored = await context.table(context.cluster.topics.total.changelog, partition, DAY)
         found = (unpack(value, Day) for value in stored.values())
-        await _publish(site, topic, partition, ((day_key(day), encode_day(day)) for day in found))
+        await _publish(
+            context, topic, partition, ((day_key(day), encode_day(day)) for day in found)
+        )
 
 
-async def manifests(site: Site, topic: str) -> None:
-    left = await read_manifests(site.cluster)
-    stored = await site.table(site.cluster.topics.total.changelog, 0, REPORTS)
+async def manifests(context: RepairContext, topic: str) -> None:
+    left = await read_manifests(context.cluster)
+    stored = await context.table(context.cluster.topics.total.changelog, 0, REPORTS)
     closes = (unpack(stored[key], list[PartitionClosed]) for key in sorted(stored))
-    whole = (manifest_of(reports) for reports in closes if len(reports) == site.cluster.partitions)
+    whole = (
+        manifest_of(reports) for reports in closes if len(reports) == context.cluster.partitions
+    )
     lost = ((m.period.encode(), encode(m)) for m in whole if m.period not in left)
-    await _publish(site, topic, 0, lost)
+    await _publish(context, topic, 0, lost)
 
 
-async def status(site: Site, topic: str) -> None:
-    ends = await site.cluster.stable_offsets(site.cluster.topics.rate.changelog)
-    for tp, record in (await site.cluster.last(ends, lambda r: r.key == STATUS)).items():
-        await _publish(site, topic, tp.partition, [(STATUS, record.value)])
+async def status(context: RepairContext, topic: str) -> None:
+    ends = await context.cluster.stable_offsets(context.cluster.topics.rate.changelog)
+    for tp, record in (await context.cluster.last(ends, lambda r: r.key == STATUS)).items():
+        await _publish(context, topic, tp.partition, [(STATUS, record.value)])
 
 
-async def resolved(site: Site, topic: str) -> None:
+async def resolved(context: RepairContext, topic: str) -> None:
     """Each goes to the partition of its outcome, where a later attempt will follow it."""
-    topics = site.cluster.topics
+    topics = context.cluster.topics
     latest: dict[bytes, tuple[int, int]] = {}
-    ends = await site.cluster.stable_offsets(topics.rated, topics.skipped, topics.suspense)
-    async for chunk in site.read(ends):
+    ends = await context.cluster.stable_offsets(topics.rated, topics.skipped, topics.suspense)
+    async for chunk in context.read(ends):
         for outcome in (decode(record.value, Outcome) for record in chunk.records):
             if outcome.attempt > 1:
                 key, found = origin_key(outcome.origin), (outcome.attempt, chunk.partition)
                 latest[key] = max(latest.get(key, found), found)
-    for partition in range(site.cluster.partitions):
+    for partition in range(context.cluster.partitions):
         own = ((key, pack(attempt)) for key, (attempt, at) in latest.items() if at == partition)
-        await _publish(site, topic, partition, own)
+        await _publish(context, topic, partition, own)
 
 
-async def _publish(site: Site, topic: str, partition: int, records: Iterable[Outgoing]) -> None:
-    await send_once(site.cluster.connection, {(topic, partition): list(records)})
+async def _publish(
+    context: RepairContext, topic: str, partition: int, records: Iterable[Outgoing]
+) -> None:
+    await send_once(context.cluster.connection, {(topic, partition): list(records)})

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from aiokafka import TopicPartition
 
+from access_rater.hosting.repair.context import RepairContext
 from access_rater.hosting.repair.derived import total_lines
-from access_rater.hosting.repair.site import Site
 from access_rater.support.partitions import read_partition
 from rating.errors import ConfigError
 from rating.totals import TotalLine
@@ -30,28 +30,28 @@ def open_state(table: Path, partition: int) -> Iterator[State]:
         yield State(rocks, partition)
 
 
-async def find_tables(site: Site, stage: Stage) -> None:
+async def find_tables(context: RepairContext, stage: Stage) -> None:
     """Refuses unless each partition is whole in the changelog or in a folder."""
-    cluster, lacking = site.cluster, []
+    cluster, lacking = context.cluster, []
     starts = await cluster.start_offsets(stage.changelog)
-    left = {} if stage.changelog in site.remade else await read_positions(cluster, stage)
+    left = {} if stage.changelog in context.remade else await read_positions(cluster, stage)
     for partition in range(cluster.partitions):
         tp = TopicPartition(stage.changelog, partition)
         whole = partition in left and starts[tp] <= cluster.deployment.trim(tp).start
-        if whole and await _is_last(site, stage, partition, left[partition]):
+        if whole and await _is_last(context, stage, partition, left[partition]):
             continue
-        for table in _tables(site, stage):
+        for table in _tables(context, stage):
             with open_state(table, partition) as state:
                 if (
                     (position := state.position)
-                    and await _is_last(site, stage, partition, position)
-                    and await _agrees(site, stage, partition, state)
+                    and await _is_last(context, stage, partition, position)
+                    and await _agrees(context, stage, partition, state)
                 ):
-                    site.tables[tp] = table
+                    context.tables[tp] = table
                     break
         else:
-            if await _is_last(site, stage, partition, Position("", {})):
-                site.tables[tp] = None
+            if await _is_last(context, stage, partition, Position("", {})):
+                context.tables[tp] = None
             else:
                 lacking.append(str(partition))
     if lacking:
@@ -62,19 +62,21 @@ async def find_tables(site: Site, stage: Stage) -> None:
         )
 
 
-def _tables(site: Site, stage: Stage) -> list[Path]:
-    folder = site.cluster.topics.prefix.strip(".")
+def _tables(context: RepairContext, stage: Stage) -> list[Path]:
+    folder = context.cluster.topics.prefix.strip(".")
     return [
         table
         for name in (TABLES, SET_ASIDE)
-        for data_dir in site.data_dirs
+        for data_dir in context.data_dirs
         for table in sorted((data_dir / folder).glob(f"process-*/{name}/{stage.name}"))
     ]
 
 
-async def _is_last(site: Site, stage: Stage, partition: int, position: Position) -> bool:
+async def _is_last(
+    context: RepairContext, stage: Stage, partition: int, position: Position
+) -> bool:
     """True only if going on from `position` would repeat no result, and pass over no record."""
-    cluster, topics = site.cluster, site.cluster.topics
+    cluster, topics = context.cluster, context.cluster.topics
     source = TopicPartition(*stage.sources, partition)
     at = position.offsets.get(source.topic, 0)
     if await published_to(cluster, stage, partition) > at:
@@ -83,7 +85,7 @@ async def _is_last(site: Site, stage: Stage, partition: int, position: Position)
         return True
     # Kafka has forgotten the group's offsets, so the topics alone must show it.
     results = {topics.rated, topics.skipped, topics.suspense, topics.totals, source.topic}
-    if results & site.damaged:
+    if results & context.damaged:
         return False
     start = (await cluster.start_offsets(source.topic))[source]
     end = (await cluster.stable_offsets(source.topic))[source]
@@ -96,12 +98,12 @@ async def _is_last(site: Site, stage: Stage, partition: int, position: Position)
     return True
 
 
-async def _agrees(site: Site, stage: Stage, partition: int, state: State) -> bool:
+async def _agrees(context: RepairContext, stage: Stage, partition: int, state: State) -> bool:
     """The state of another deployment can be at the same offset, but has other figures."""
-    topics = site.cluster.topics
-    if (witness := topics.status if stage == topics.rate else topics.totals) in site.damaged:
+    topics = context.cluster.topics
+    if (witness := topics.status if stage == topics.rate else topics.totals) in context.damaged:
         return True
-    published = await site.table(witness, partition)
+    published = await context.table(witness, partition)
     if stage == topics.rate:
         counts = [
             s and unpack(s, RateStatus).counts for s in (state.get(STATUS), published.get(STATUS))

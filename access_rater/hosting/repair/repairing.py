@@ -6,10 +6,10 @@ from pathlib import Path
 
 from aiokafka.admin import NewPartitions
 
+from access_rater.hosting.repair.context import RepairContext
 from access_rater.hosting.repair.local_state import find_tables
-from access_rater.hosting.repair.plan import Mend, mends
+from access_rater.hosting.repair.plan import RepairStep, repair_steps
 from access_rater.hosting.repair.shortfall import check_charges_are_whole
-from access_rater.hosting.repair.site import Site
 from rating.errors import OperatingError
 from streams.engine.feed import SESSION_SECONDS
 from topics.client.cluster import Cluster
@@ -28,51 +28,56 @@ from topics.deployment.trims import now_ms
 log = logging.getLogger(__name__)
 
 
-async def plan_repair(cluster: Cluster, data_dirs: list[Path]) -> tuple[Site, list[Mend]]:
+async def plan_repair(
+    cluster: Cluster, data_dirs: list[Path]
+) -> tuple[RepairContext, list[RepairStep]]:
     """Changes no record. Refuses what a repair could not make safe."""
     findings, topics = await find(cluster), cluster.topics
     if others := [fault for fault in findings.faults if fault.remedy != REPAIR]:
         raise Damaged(others)
     damaged, ids = {fault.topic for fault in findings.faults}, findings.layout.ids
     remade = {name for name in damaged if ids.get(name) != cluster.deployment.topic_ids.get(name)}
-    site = Site(cluster, damaged, remade, data_dirs)
+    context = RepairContext(cluster, damaged, remade, data_dirs)
     if damaged:
         await _wait_for_no_workers(cluster)
         await _end_transactions(cluster)
     for stage in (topics.rate, topics.total):
         if stage.changelog in damaged:
-            await find_tables(site, stage)
+            await find_tables(context, stage)
     if topics.sums in damaged:
-        await check_charges_are_whole(site)
-    return site, [mend for name, mend in mends(topics).items() if name in damaged]
+        await check_charges_are_whole(context)
+    return context, [step for name, step in repair_steps(topics).items() if name in damaged]
 
 
-async def carry_out(site: Site, plan: list[Mend], settings: TopicSettings) -> None:
-    first, topics = site.cluster, site.cluster.topics
-    await _make_again(site, settings)
+async def carry_out(site: RepairContext, plan: list[RepairStep], settings: TopicSettings) -> None:
+    """Carries out what `plan_repair` returned, and then records the deployment as whole."""
+    context = site  # the argument keeps its released name
+    first, topics = context.cluster, context.cluster.topics
+    await _make_again(context, settings)
     # A new client, since the first remembers the topics as they were.
     async with open_cluster(
         first.connection, topics.prefix, deployed=False, guarded=False
     ) as cluster:
-        cluster.known, cluster.partitions, site.cluster = first.known, first.partitions, cluster
+        cluster.known, cluster.partitions = first.known, first.partitions
+        context.cluster = cluster
         layout, deployment = await read_layout(cluster), cluster.deployment
-        for mend in plan:
-            if mend.action is not None:
-                await mend.action(site, mend.topic)
-        for mend in plan:
-            deployment.damage[mend.topic] = ""
-            gone_before = now_ms() if mend.lost else 0
-            for tp, start in (await cluster.start_offsets(mend.topic)).items():
+        for step in plan:
+            if step.action is not None:
+                await step.action(context, step.topic)
+        for step in plan:
+            deployment.damage[step.topic] = ""
+            gone_before = now_ms() if step.lost else 0
+            for tp, start in (await cluster.start_offsets(step.topic)).items():
                 deployment.set_trim(tp, Trim(start, gone_before))
         deployment.topic_ids |= layout.ids
         await (await Copies.read(cluster)).write(cluster, deployment)
 
 
-async def _make_again(site: Site, settings: TopicSettings) -> None:
+async def _make_again(context: RepairContext, settings: TopicSettings) -> None:
     """A topic that the broker made for a sender has the broker's partition count and settings."""
-    cluster = site.cluster
+    cluster = context.cluster
     layout, width = await read_layout(cluster), max(*cluster.widths.values(), cluster.partitions)
-    there = sorted(site.damaged & layout.topics.keys())
+    there = sorted(context.damaged & layout.topics.keys())
     actual = await read_settings(cluster, there) if there else {}
     for warning in check_settings(cluster, layout, actual, settings, strict=True):
         log.warning("%s", warning)

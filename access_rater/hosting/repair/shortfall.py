@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from access_rater.audit.retention import Retention
-from access_rater.hosting.repair.site import Site
+from access_rater.hosting.repair.context import RepairContext
 from rating.activity import Day, DayTallies, Tally
 from rating.errors import ConfigError
 from rating.increments.summing import by_customer
@@ -21,14 +21,14 @@ from topics.formats.results import day_key, decode
 from topics.formats.stored import pack, unpack
 
 
-async def check_charges_are_whole(site: Site) -> str:
+async def check_charges_are_whole(context: RepairContext) -> str:
     """Returns the last month whose charges retention may have taken. It must be a closed one."""
-    cluster, rated = site.cluster, site.cluster.topics.rated
+    cluster, rated = context.cluster, context.cluster.topics.rated
     broken = Retention(gone_before_ms=await gone_before_ms(cluster, rated)).last_broken_period(
         rated
     )
     closed = max(await read_manifests(cluster), default="")
-    if rated in site.damaged or broken > closed:
+    if rated in context.damaged or broken > closed:
         raise ConfigError(
             f"{cluster.topics.sums} cannot be rebuilt, and nothing has been changed: {rated} has "
             f"lost charges too, so the totals cannot be checked. {START_OVER}"
@@ -36,12 +36,12 @@ async def check_charges_are_whole(site: Site) -> str:
     return broken
 
 
-async def shortfall(site: Site) -> list[tuple[int, bytes]]:
+async def shortfall(context: RepairContext) -> list[tuple[int, bytes]]:
     """All that was rated, less what the total stage holds or has yet to read, by partition."""
-    cluster, topics = site.cluster, site.cluster.topics
-    broken = await check_charges_are_whole(site)
+    cluster, topics = context.cluster, context.cluster.topics
+    broken = await check_charges_are_whole(context)
     shares, tallies, lacking = ShareSums(), DayTallies(), Totals()
-    async for chunk in site.read(await cluster.stable_offsets(topics.rated)):
+    async for chunk in context.read(await cluster.stable_offsets(topics.rated)):
         records = [decode(record.value, Rated) for record in chunk.records]
         shares.add(records)
         tallies.add(records)
@@ -60,12 +60,12 @@ async def shortfall(site: Site) -> list[tuple[int, bytes]]:
                 whole.add(Day(day.customer, day.day, day.office, less))
 
     for partition in range(cluster.partitions):
-        table = await site.table(topics.total.changelog, partition)
+        table = await context.table(topics.total.changelog, partition)
         take_off(
             (unpack(value, Sheet) for key, value in table.items() if key.startswith(SHEET)),
             (unpack(value, Day) for key, value in table.items() if key.startswith(DAY)),
         )
-    async for record in site.unread(topics.total):
+    async for record in context.unread(topics.total):
         if isinstance(message := read_for_total(record.value), Sums):
             take_off(message.sheets, message.days)
         elif isinstance(message, SumsByKind):

@@ -9,8 +9,8 @@ from collections import defaultdict
 from aiokafka import TopicPartition
 from aiokafka.admin import RecordsToDelete
 
+from access_rater.hosting.repair.context import RepairContext
 from access_rater.hosting.repair.shortfall import shortfall
-from access_rater.hosting.repair.site import Site
 from access_rater.support.progress import progress
 from streams.stages.route import Route
 from streams.step import Step
@@ -24,39 +24,39 @@ from topics.names import Stage
 _FILLERS_PER_TRANSACTION = 500_000
 
 
-async def continue_input(site: Site, topic: str) -> None:
+async def continue_input(context: RepairContext, topic: str) -> None:
     """Senders may go on writing meanwhile."""
-    cluster = site.cluster
-    read_to = await site.read_to(cluster.topics.route)
+    cluster = context.cluster
+    read_to = await context.read_to(cluster.topics.route)
     used = {tp: at for tp, at in read_to.items() if tp.topic == topic and at}
     await _use_up(cluster, used)
     await cluster.decided_offsets(topic)
-    async for chunk in site.read(used):
+    async for chunk in context.read(used):
         copies: list[Outgoing] = [(r.key, r.value, list(r.headers)) for r in chunk.records]
         if copies:
             await send_once(cluster.connection, {(topic, chunk.partition): copies})
     await _delete_before(cluster, used)
 
 
-async def continue_rated(site: Site, topic: str) -> None:
+async def continue_rated(context: RepairContext, topic: str) -> None:
     used: Offsets = {}
-    for span in (await read_close_spans(site.cluster)).values():
+    for span in (await read_close_spans(context.cluster)).values():
         for partition, offset in enumerate(span.ended or span.began):
             tp = TopicPartition(topic, partition)
             used[tp] = max(used.get(tp, 0), offset)
-    await _use_up(site.cluster, used)
+    await _use_up(context.cluster, used)
 
 
-async def reroute(site: Site, topic: str) -> None:
-    cluster, topics = site.cluster, site.cluster.topics
-    await _go_on(site, topics.rate)
-    read_to = await site.read_to(topics.route)
+async def reroute(context: RepairContext, topic: str) -> None:
+    cluster, topics = context.cluster, context.cluster.topics
+    await _continue_source(context, topics.rate)
+    read_to = await context.read_to(topics.route)
     routed = {tp: bytearray(end // 8 + 1) for tp, end in read_to.items()}  # a bit for each input
-    async for tp, offset in site.routed():
+    async for tp, offset in context.routed():
         if offset < read_to.get(tp, 0):
             routed[tp][offset // 8] |= 1 << offset % 8
     route = Route(topics)
-    async for chunk in site.read(read_to):
+    async for chunk in context.read(read_to):
         bits = routed[TopicPartition(chunk.topic, chunk.partition)]
         chunk.records = [r for r in chunk.records if not bits[r.offset // 8] >> r.offset % 8 & 1]
         if chunk.records:
@@ -64,17 +64,17 @@ async def reroute(site: Site, topic: str) -> None:
             await send_once(cluster.connection, step.sends)
 
 
-async def resum(site: Site, topic: str) -> None:
-    await _go_on(site, site.cluster.topics.total)
+async def resum(context: RepairContext, topic: str) -> None:
+    await _continue_source(context, context.cluster.topics.total)
     sends: defaultdict[tuple[str, int], list[Outgoing]] = defaultdict(list)
-    for partition, packed in await shortfall(site):
+    for partition, packed in await shortfall(context):
         sends[topic, partition].append((None, packed))
-    await send_once(site.cluster.connection, sends)
+    await send_once(context.cluster.connection, sends)
 
 
-async def _go_on(site: Site, stage: Stage) -> None:
+async def _continue_source(context: RepairContext, stage: Stage) -> None:
     """What lies before a stage's position is dropped, since the stage may have read it."""
-    cluster, read_to = site.cluster, await site.read_to(stage)
+    cluster, read_to = context.cluster, await context.read_to(stage)
     await _use_up(cluster, read_to)
     await _delete_before(cluster, read_to)
     await accept_losses(cluster, await cluster.start_offsets(*stage.sources))

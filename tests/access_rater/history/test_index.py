@@ -86,8 +86,8 @@ def test_a_call_that_another_time_zone_would_move_is_in_both_months(simulation, 
     assert billing.rerate(simulation, western, "2026-09").events == {"rated": 1}
 
 
-def test_records_past_the_limit_of_shelves_are_still_found(simulation, kept, monkeypatch):
-    monkeypatch.setattr(builder, "_MAX_SHELVES", 1)
+def test_records_past_the_limit_of_shards_are_still_found(simulation, kept, monkeypatch):
+    monkeypatch.setattr(builder, "_MAX_SHARDS", 1)
     store_months(simulation, 1)
     for month in MONTHS:
         assert f"{month}-0" in ids(simulation, Wanted([month]))

@@ -224,9 +224,9 @@ def test_a_snapshot_keeps_its_instant_until_the_broker_starts_again(home):
         snapshots.withdraw_all(home)
         answer()
 
-    with home.taken(), ThreadPoolExecutor(1) as pool:
+    with home.exclusive_lock(), ThreadPoolExecutor(1) as pool:
         assert read_while_kafka_goes_on(lambda: None) == KEPT
-        with pytest.raises(snapshots.Withdrawn):
+        with pytest.raises(snapshots.SnapshotWithdrawn):
             read_while_kafka_goes_on(restart)
     assert not list(home.snapshots.iterdir())
 

@@ -86,10 +86,10 @@ def test_serve_waits_for_a_backup_of_its_stopped_home(tmp_path, caplog):
     home, entered = Home(tmp_path), threading.Event()
 
     def start():
-        with home.taken():
+        with home.exclusive_lock():
             entered.set()
 
-    with home.kept_still():
+    with home.shared_lock():
         (starting := threading.Thread(target=start)).start()
         eventually(lambda: "waiting for a backup" in caplog.text)
         assert not entered.is_set()
@@ -98,7 +98,7 @@ def test_serve_waits_for_a_backup_of_its_stopped_home(tmp_path, caplog):
 
 
 def test_a_command_refuses_a_home_and_a_broker_that_disagree(tmp_path):
-    with (home := Home(tmp_path)).taken():
+    with (home := Home(tmp_path)).exclusive_lock():
         home.note_broker("127.0.0.1:1")
         assert (
             "Keep one"

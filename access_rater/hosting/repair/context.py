@@ -24,7 +24,7 @@ class Outcome(Struct, gc=False):
 
 
 @dataclass
-class Site:
+class RepairContext:
     cluster: Cluster
     damaged: set[str]
     remade: set[str]  # of those, the ones that are missing or have another id
