@@ -28,6 +28,7 @@ class Window(NamedTuple):
 
 
 async def window_of(cluster: Cluster, period: str) -> Window | None:
+    """Returns the rated records that a month's close billed, or None if that is not on record."""
     spans, partitions = await read_close_spans(cluster), cluster.partitions_of(cluster.topics.rated)
     began = {month: dict(zip(partitions, s.began, strict=False)) for month, s in spans.items()}
     previous = max((month for month in began if month < period), default="")
@@ -37,7 +38,10 @@ async def window_of(cluster: Cluster, period: str) -> Window | None:
 async def usage_in(
     cluster: Cluster, window: Window, customers: Collection[str], wanted: Wanted | None = None
 ) -> AsyncIterator[Rated]:
-    """One partition at a time, so that the order is always the same."""
+    """Yields the usage in a window: these customers', and perhaps others'.
+
+    It reads one partition at a time, so that the order is always the same.
+    """
     marks = [encode(customer) for customer in customers]
     index = Index(cluster)
     for tp, end in sorted(window.ends.items()):
@@ -52,12 +56,12 @@ async def usage_in(
 
 
 def matches_quantity(exact: Decimal, line: StatementLine) -> bool:
-    """Whether calls that add up to `exact` are all that the line billed, rounding apart."""
+    """Returns whether calls that add up to `exact` are all that the line billed, rounding apart."""
     return abs(exact / UNITS_PER_BILLED[line.unit] - Decimal(line.quantity)) < 1
 
 
 class Recount:
-    """The calls that an earlier release summed without counting."""
+    """Counts of calls, from the rated topic, for lines that were closed without any."""
 
     def __init__(self, counts: Increments | None = None) -> None:
         self._lines = {

@@ -36,7 +36,11 @@ _STEP = re.compile(r"[.(]?[^.(]+")  # of a section's number, such as `.7` or `(H
 
 
 def tariffs_of(closed: ClosedStatement) -> list[Tariff]:
-    """A carrier's is the company's own. Where a subscriber's were not kept, its rates tell."""
+    """Returns the tariffs that a bill is under. A carrier's is the company's own.
+
+    Where the close did not keep a subscriber's, it is the one that files the most of the rates
+    billed.
+    """
     config, lines = closed.config, closed.statement.lines
     if closed.subscriber:
         found = (config.tariffs.get(name, config.tariff) for name in closed.subscriber.tariffs)
@@ -77,7 +81,7 @@ def tax_tables(closed: ClosedStatement) -> list[Table]:
 
 
 def _rows(lines: list[StatementLine], tariffs: list[Tariff]) -> Iterator[TableRow]:
-    """Monthly charges come first, and percentages of other charges last."""
+    """Yields the charges' rows: monthly charges first, and percentages of other charges last."""
     lines = sorted(lines, key=lambda line: (_is_percentage(line), line.unit != "day"))
     shown: defaultdict[str, list[tuple[ChargeName, StatementLine]]] = defaultdict(list)
     for line in lines:
@@ -97,7 +101,10 @@ def _is_percentage(line: StatementLine) -> bool:
 
 
 def _combined(name: ChargeName, lines: list[StatementLine]) -> TableRow:
-    """A charge with others inside it. It has one rate only where all count the same lines."""
+    """Returns one row for a charge and those shown inside it.
+
+    It has a rate only where all of them count the same lines.
+    """
     alike = len({(line.quantity, line.unit) for line in lines}) == 1
     if alike and len({line.element for line in lines}) == len(lines):
         return _row(
@@ -126,7 +133,7 @@ def _row(
 
 
 def _section(name: ChargeName) -> str:
-    """A charge that is filed in several places is cited by the section that holds them all."""
+    """Returns the section to cite. For a charge filed in several, it is the one that holds all."""
     first, *others = (_STEP.findall(section) for section in name.sections or ("",))
     shared = takewhile(lambda steps: len(set(steps)) == 1, zip(first, *others, strict=False))
     return "".join(steps[0] for steps in shared) or ", ".join(name.sections)

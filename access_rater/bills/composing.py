@@ -107,7 +107,7 @@ def _facts(closed: ClosedStatement) -> Iterator[tuple[str, str | None]]:
 
 
 def _one_time_due(closed: ClosedStatement) -> date | None:
-    """Where the bill has non-recurring charges that its tariff wants sooner (Fusion 2.5.2)."""
+    """Returns the day on which non-recurring charges are due, if it is sooner (Fusion 2.5.2)."""
     statement, once = closed.statement, tariffs_of(closed)[0].schedule.one_time
     days = next((e.non_recurring_days for e in once.values() if e.non_recurring_days), None)
     names = {"non-recurring", *(e.name for e in once.values() if e.rule not in _NO_SERVICE)}
@@ -169,7 +169,12 @@ def _by_jurisdiction(closed: ClosedStatement) -> Iterator[Table]:
             name += " (not priced)"
         figures = sum_of(usage), sum_of(other), sum_of(found)
         rows.append(TableRow("total" if found is lines else "item", (name, *figures)))
-    columns = Column("Jurisdiction"), Column("Usage", 86, True), Column("Other", 86, True), _AMOUNT
+    columns = (
+        Column("Jurisdiction"),
+        Column("Usage", 86, right=True),
+        Column("Other", 86, right=True),
+        _AMOUNT,
+    )
     yield Table("Charges by jurisdiction", columns, rows)
 
 

@@ -1,4 +1,4 @@
-"""The calls behind some lines, as a file for the carrier: nothing in it is the company's own."""
+"""The calls behind some lines, as a file for the carrier, without the company's internal fields."""
 
 from collections import defaultdict
 from collections.abc import AsyncIterator
@@ -47,7 +47,7 @@ _Name = tuple[str, str, str | None, LineName]
 
 
 class DisputedCalls:
-    """With a `statement`, the calls that it billed. Without, those that stand now."""
+    """The calls behind some lines: those that a `statement` billed, or else those that stand."""
 
     def __init__(self, lines: list[TotalLine], statement: Statement | None) -> None:
         self._lines = {_name(line, line): line for line in lines if line.office}
@@ -66,7 +66,7 @@ class DisputedCalls:
         return all(matches_quantity(self._found[_name(line, line)], line) for line in billed)
 
     async def rows(self, cluster: Cluster) -> AsyncIterator[Row]:
-        """In the order of time. A charge and its own reversal are both left out."""
+        """Yields the calls in order of time. A charge and its own reversal are both left out."""
         window = await window_of(cluster, self._statement.period) if self._statement else None
         window = window or Window(await cluster.end_offsets(cluster.topics.rated))
         configs = await stored_configs(cluster)

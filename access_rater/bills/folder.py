@@ -93,7 +93,10 @@ async def write_bills(
     *,
     register_only: bool = False,
 ) -> Written:
-    """A register that already lists a single `customer`'s bill is left as it is."""
+    """Writes the bills and the register, and returns their counts and sums.
+
+    For a single `customer`, a register that already lists the bill is left as it is.
+    """
     async with closed_month(cluster, period, customer) as month:
         await asyncio.to_thread(folder.mkdir, parents=True, exist_ok=True)
         written, register = Written(), folder / REGISTER
@@ -124,7 +127,10 @@ async def write_bills(
 
 
 def file_name(number: str, *, twin: bool = False) -> str:
-    """Safe on any system, and never that of another bill, even where letter case is ignored."""
+    """Returns a name that is safe on any system, and is no other bill's.
+
+    A `twin` differs from the bill before only in letter case, which some disks ignore.
+    """
     name = _UNSAFE.sub(lambda found: quote(found[0], safe="").replace("~", "%7E"), number)
     if twin or len(name.encode()) > _MAX_NAME_BYTES:
         start = name.encode()[:_MAX_NAME_BYTES].decode(errors="ignore")

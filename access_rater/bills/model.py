@@ -23,7 +23,7 @@ _MONTHS = (
 
 @dataclass(frozen=True, slots=True)
 class ClosedStatement:
-    """All that a bill is made from. None of it changes once its month has been closed."""
+    """A statement, with all else that its bill is made from. None of it changes after the close."""
 
     statement: Statement
     configs: Callable[[str], Config]  # by hash: the close's, and those that its traffic names
@@ -48,7 +48,7 @@ class ClosedStatement:
         return given or self.statement.customer
 
     def lines(self) -> list[tuple[StatementLine, list[Traffic]]]:
-        """With their traffic. Late usage stands apart from a correction of the same line."""
+        """Returns each line with its traffic. Late usage and a correction of one line are split."""
         lines = []
         for line, traffic in zip(self.statement.lines, self.traffic, strict=True):
             parts = by_kind(line)
@@ -124,7 +124,7 @@ def month_name(period: str) -> str:
 
 
 def as_text(bill: Bill, change: Callable[[str], str] = str) -> Any:
-    """As plain lists and dicts, with all text fit to print."""
+    """Returns the bill as plain lists and dicts, with all its text fit to print."""
 
     def cleaned(value: Any) -> Any:
         if isinstance(value, str):
@@ -137,7 +137,10 @@ def as_text(bill: Bill, change: Callable[[str], str] = str) -> Any:
 
 
 def _one_line(text: str) -> str:
-    """Control characters are spelled out, but for the joiners that some scripts need."""
+    """Returns the text on one line, with control characters spelled out.
+
+    The joiners that some scripts need are kept.
+    """
     text = " ".join(text.split())
     if text.isprintable():
         return text

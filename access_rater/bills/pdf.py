@@ -16,7 +16,7 @@ _compilers = threading.local()
 
 
 def as_pdf(bill: Bill) -> bytes:
-    """It holds no time and uses no font of the machine's, so it is the same bytes everywhere."""
+    """Returns the same bytes on any machine: the PDF holds no time, and uses no system font."""
     if not hasattr(_compilers, "one"):
         template = str(resources.files(__package__) / "templates" / "bill.typ")
         _compilers.one = typst.Compiler(template, font_paths=_fonts(), ignore_system_fonts=True)

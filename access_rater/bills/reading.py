@@ -1,4 +1,4 @@
-"""Reads what a month's bills are made from. It waits on disk, so memory does not grow with it."""
+"""Reads what a month's bills are made from. It is kept on disk, so memory stays bounded."""
 
 import sqlite3
 from collections.abc import AsyncIterator, Callable, Collection, Iterator
@@ -44,7 +44,7 @@ class Month:
         return count
 
     def __iter__(self) -> Iterator[ClosedStatement]:
-        """In the order of the customers' ids."""
+        """Yields the statements in the order of the customers' ids."""
         rows = self._spool.execute("SELECT * FROM parts ORDER BY folded, rowid")
         for _, of_customer in groupby(rows, lambda row: row[0]):
             parts = [row[1:] for row in of_customer]
@@ -74,7 +74,10 @@ class Month:
 async def closed_month(
     cluster: Cluster, period: str, customer: str | None = None, *, hurry: bool = False
 ) -> AsyncIterator[Month]:
-    """With `hurry`, calls that the close did not count are not searched for in a long history."""
+    """Yields a closed month's statements, or one customer's.
+
+    With `hurry`, calls that the close did not count are not searched for in a long history.
+    """
     topics, closes = cluster.topics, await read_manifests(cluster)
     if period not in closes:
         raise not_closed(period, closes)
@@ -88,8 +91,7 @@ async def closed_month(
         if customer is None and len(month) != closes[period].statements:
             raise OperatingError(
                 f"{period} was closed with {counted(closes[period].statements, 'statement')}, "
-                "but Kafka "
-                f"holds {len(month):,}. Run `reconcile`."
+                f"but Kafka holds {len(month):,}. Run `reconcile`."
             )
         async for forward in balances_forward(cluster, period, customer):
             month.add(forward.customer, _FORWARD, pack(forward))

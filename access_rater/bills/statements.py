@@ -35,7 +35,7 @@ _CSV_COLUMNS = (
 
 
 def sections(statement: Statement) -> dict[str, list[StatementLine]]:
-    """The lines under each heading that has any."""
+    """Returns the lines under each heading that has any."""
     parts = [part for line in statement.lines for part in by_kind(line)]
     return {
         title: lines

@@ -51,6 +51,7 @@ _PIUS = {
     "toll_free_piu": "PIU, toll-free",
     "terminating_piu": "PIU, terminating",
 }
+_PIU, _PVU = 0, 1  # their places in a key of `Traffic.events`
 _ORDER = {name: rank for rank, name in enumerate((*ELEMENTS, *JURISDICTIONS))}
 
 
@@ -80,11 +81,12 @@ def usage_tables(closed: ClosedStatement) -> list[Table]:
 
 
 def factors_used(closed: ClosedStatement) -> Iterator[tuple[str, str]]:
-    """By name, those that this month's calls were rated with."""
+    """Yields the name and values of each factor that this month's calls were rated with."""
     usage = [(line, traffic) for line, traffic in closed.lines() if line.kind == "current"]
     for factor, name in _PIUS.items():
-        yield name, _factors([t for x, ts in usage if piu_of(x.element) == factor for t in ts], 0)
-    yield "PVU", _factors([t for x, traffic in usage if x.unit == "ms" for t in traffic], 1)
+        under_factor = [t for line, ts in usage if piu_of(line.element) == factor for t in ts]
+        yield name, _factors(under_factor, _PIU)
+    yield "PVU", _factors([t for x, traffic in usage if x.unit == "ms" for t in traffic], _PVU)
 
 
 def usage_notes(closed: ClosedStatement) -> list[str]:
@@ -117,7 +119,7 @@ def usage_notes(closed: ClosedStatement) -> list[str]:
 
 
 def _narrowed(table: Table) -> Table:
-    """Without the columns of miles and billing percents, where no line has any."""
+    """Returns the table without the column of miles or of billing percents, if it is empty."""
     items = [row.cells for row in table.rows if row.style == "item"]
     kept = [
         column.title not in _SELDOM_USED or any(cells[at] for cells in items)
@@ -179,8 +181,8 @@ def _item(closed: ClosedStatement, usage: _Usage) -> TableRow:
             section,
             f"{count:,}" if usage.traffic else "",
             figure(line.quantity),
-            _factors(usage.traffic, 0),
-            _factors(usage.traffic, 1),
+            _factors(usage.traffic, _PIU),
+            _factors(usage.traffic, _PVU),
             miles,
             percent,
             line.rate or "not priced",
@@ -190,21 +192,28 @@ def _item(closed: ClosedStatement, usage: _Usage) -> TableRow:
 
 
 def _factors(traffic: list[Traffic], which: int) -> str:
-    """Those that the line's calls stand under, or for a credit those that they stood under."""
+    """Returns the PIUs or PVUs of the calls that stand, or of those that were credited."""
     counts: Counter[int | None] = Counter()
     for some in traffic:
         for factors, count in some.events.items():
             counts[factors[which]] += count
-    return ", ".join(f"{n}%" for n in sorted(n for n in +counts or -counts if n is not None))
+    standing, credited = +counts, -counts
+    percents = sorted(percent for percent in standing or credited if percent is not None)
+    return ", ".join(f"{percent}%" for percent in percents)
 
 
 def _price(closed: ClosedStatement, usage: _Usage) -> Price | None:
-    """Quotes the line again, as one of its calls was. Only the very rate billed is believed."""
+    """Quotes the line again as one of its calls was.
+
+    Returns the price only if it has exactly the rate that was billed.
+    """
     line, month = usage.line, days_of(usage.line.period)
+    if not line.rate:
+        return None
     tries = [(traffic.config, traffic.day) for traffic in usage.traffic]
     tries += [(closed.statement.config, day) for day in (month.until, month.effective)]
     federal = line.jurisdiction != "intrastate"
-    for config_hash, day in tries if line.rate else ():
+    for config_hash, day in tries:
         config = closed.configs(config_hash)
         office = config.company.offices.get(usage.office.lower())
         customer = config.company.customers.get(line.customer.lower())
@@ -214,6 +223,6 @@ def _price(closed: ClosedStatement, usage: _Usage) -> Price | None:
         found = quote(config, office, customer, element, day, federal, line.other_state)
         if not isinstance(found, Problem):
             for price in found.prices if federal else found.intrastate_prices:
-                if (price.element, price.rate) == (line.element, Decimal(line.rate or 0)):
+                if (price.element, price.rate) == (line.element, Decimal(line.rate)):
                     return price
     return None

@@ -62,7 +62,7 @@ class Uploads:
         return upload
 
     def all(self) -> list[Upload]:
-        """The newest first."""
+        """Returns the complete uploads, the newest first."""
         return sorted(map(_read, self._root.glob("*.json")), key=lambda u: u.at, reverse=True)
 
     def path_of(self, upload_id: str) -> Path:

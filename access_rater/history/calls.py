@@ -43,7 +43,7 @@ class FoundCall(Struct, kw_only=True):
 
 
 async def find_calls(cluster: Cluster, number: str, day: date, zone: tzinfo) -> list[FoundCall]:
-    """From, to or charged to the number, however it is spelt, in the order of their times."""
+    """Returns the calls from, to or charged to a number, however it is spelt, in order of time."""
     wanted = read_number(split_parameters(number.strip())[0])
     if wanted is None:
         raise ConfigError(f"{number!r} is not a phone number. Give one such as 404-555-0100.")

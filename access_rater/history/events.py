@@ -24,15 +24,17 @@ MAX_OUTCOMES = 1000
 async def explain_history(
     cluster: Cluster, event_id: str, office: str | None = None, kind: str | None = None
 ) -> list[Explanation]:
-    """Input by input, the first to be rated leading, and each input's outcomes in order."""
+    """Returns an explanation of each outcome that has this id.
+
+    They are grouped by input, beginning with the first to be rated, and each input's are in order.
+    """
     inputs: dict[object, list[Outcome]] = {}
     count = 0
     async for record in _outcomes(cluster, event_id.strip().lower()):
         if kind in (None, record.type) and _is_at(record, office):
             # A monthly charge comes from no input.
-            inputs.setdefault(record.origin if record.origin.topic else record.key, []).append(
-                record
-            )
+            source = record.origin if record.origin.topic else record.key
+            inputs.setdefault(source, []).append(record)
             if (count := count + 1) > MAX_OUTCOMES:
                 raise OperatingError(
                     f"over {MAX_OUTCOMES:,} outcomes have this id. Give --office or --type."
@@ -65,7 +67,7 @@ async def _outcomes(cluster: Cluster, event_id: str) -> AsyncIterator[Outcome]:
 
 
 def _is_at(record: Outcome, office: str | None) -> bool:
-    """A record that could not be read far enough to have a key may be any office's."""
+    """Returns whether a record may be this office's. One too broken to have a key may be."""
     if office is None or record.key is None:
         return True
     return record.key.endswith(f"/{office}/{record.id}".lower())

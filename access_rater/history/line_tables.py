@@ -38,7 +38,10 @@ def digest_of(packed_charge: bytes) -> bytes:
 async def read_history(
     cluster: Cluster, instead: Mapping[str, Fact | None], *, even_with_no_events: bool = False
 ) -> tuple[History, dict[str, MonthTerms]]:
-    """`instead` has, by key, the facts that a dry run would have changed."""
+    """Returns the lines' history, and each month's terms.
+
+    `instead` has, by key, the facts that a dry run would have changed.
+    """
     history, topics = History(), cluster.topics
     inputs = await cluster.end_offsets(*(topics.inputs[kind] for kind in TYPES))
     if not any(inputs.values()) and not even_with_no_events:
@@ -56,7 +59,10 @@ async def read_history(
 
 
 async def read_stored(cluster: Cluster) -> tuple[dict[str, bytes], dict[str, MonthTerms]]:
-    """By its event's key, each packed fact, or a packed None where it no longer stands."""
+    """Returns the packed facts by their events' keys, and each month's terms.
+
+    A fact that no longer stands is a packed None.
+    """
     facts: dict[str, bytes] = {}
     terms: dict[str, MonthTerms] = {}
     for key, value in (await Index(cluster).latest(LINES, Wanted(None))).items():
@@ -80,7 +86,7 @@ async def read_standing(cluster: Cluster, period: str) -> dict[str, Standing]:
 
 
 async def read_issued(cluster: Cluster, period: str) -> AsyncIterator[tuple[str, bytes]]:
-    """Each key and packed charge of the month. A later one with that key replaces it."""
+    """Yields a month's packed charges by key. A later one with the same key replaces an earlier."""
     prefix = ISSUED + period.encode()
     async for chunk in Index(cluster).read(CHARGES, Wanted([period] if period else None)):
         for record in chunk.records:

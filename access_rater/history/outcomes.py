@@ -33,7 +33,7 @@ async def history(
     might_match: Callable[[bytes], bool] = bool,
     wanted: Wanted | None = None,
 ) -> AsyncIterator[StoredOutcome]:
-    """Every skipped record, then every rated one, each identity's in order.
+    """Yields every skipped record and then every rated one, with each identity's in order.
 
     `might_match` sees a record's JSON first, so that most need not be decoded. Records that are not
     `wanted` may be left out.
@@ -49,7 +49,10 @@ async def history(
 
 
 def holds_identity(record: Rated | Skipped) -> bool:
-    """True of a charge, and of a skipped event other than a duplicate, until it is superseded."""
+    """Returns whether a record holds its event's identity, until a later one supersedes it.
+
+    A charge does, and so does a skipped event other than a duplicate.
+    """
     return record.entry == "charge" if isinstance(record, Rated) else record.revision is not None
 
 

@@ -40,7 +40,7 @@ class Selection:
 
     @property
     def wanted(self) -> Wanted | None:
-        """Narrows a search of the index, if it can be narrowed."""
+        """Returns what to ask the index for, or None if every record must be read."""
         if self.ids:
             return Wanted(terms=[id_term(event_id) for event_id in self.ids])
         if self.since and self.until:
@@ -48,6 +48,6 @@ class Selection:
         return None
 
     def _is_from_file(self, origin: Origin) -> bool:
-        """A bare name matches in any folder."""
+        """Returns whether the origin's path ends with `file`, so a bare name fits any folder."""
         wanted, actual = PurePath(self.file or "").parts, PurePath(origin.file or "").parts
         return bool(wanted) and actual[-len(wanted) :] == wanted

@@ -74,7 +74,7 @@ def _study(month: Day, config: Config, offices: set[str], silent: dict[str, list
         return _quotient(100 * interstate, duration_ms(direction, *_PLACED), 1)
 
     def reported(customer: Customer | None, factor: Factor) -> int | None:
-        """None also where the offices with usage have different figures."""
+        """Returns the reported factor, or None if the offices with usage have different ones."""
         if customer is None:
             return None
         places = map(config.company.offices.get, offices)
@@ -104,7 +104,7 @@ def _study(month: Day, config: Config, offices: set[str], silent: dict[str, list
 def _silent_days(
     period: str, heard: set[tuple[str, date]], config: Config, today: date
 ) -> dict[str, list[date]]:
-    """Only days that have ended count."""
+    """Returns, by office, the month's days that have ended with no usage."""
     month = days_of(period)
     days = [month.effective + timedelta(days=n) for n in range(month.until.day)]
     return {

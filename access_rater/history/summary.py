@@ -4,7 +4,10 @@ from collections.abc import Mapping
 
 
 def equation(counts: Mapping[str, int]) -> str:
-    """`counts` is keyed `rated`, `skipped/<reason>` and `suspended/<reason>`."""
+    """Returns such as `9 received = 6 rated + 2 skipped + 1 suspended`.
+
+    `counts` is keyed `rated`, `skipped/<reason>` and `suspended/<reason>`.
+    """
     rated, skipped, suspended = (
         sum(count for key, count in counts.items() if key.startswith(outcome))
         for outcome in ("rated", "skipped", "suspended")

@@ -45,7 +45,7 @@ class Reason(Struct):
 
 
 async def by_reason(items: AsyncIterable[tuple[int, Suspended]], now: datetime) -> list[Reason]:
-    """The commonest first."""
+    """Returns the items' count and examples for each reason, the commonest first."""
     reasons: dict[str, Reason] = {}
     async for _, item in items:
         if (group := reasons.get(item.reason)) is None:
@@ -66,7 +66,7 @@ async def by_reason_and_cause(
     config: Config | None,
     now: datetime,
 ) -> list[Reason]:
-    """With no configuration, calls cannot be timed."""
+    """Returns `by_reason`, with each reason's causes. Calls are timed only with a `config`."""
     causes = Causes(config.measurement if config else None)
 
     async def noted() -> AsyncIterator[tuple[int, Suspended]]:
@@ -121,7 +121,7 @@ def age_text(seconds: int) -> str:
 
 
 async def stored_config(cluster: Cluster) -> Config | None:
-    """The one that was last put into use."""
+    """Returns the configuration that was last put into use, if any was."""
     last = None
     async for record in cluster.records(cluster.topics.configurations):
         last = record.value

@@ -75,7 +75,7 @@ class LineChoice:
 async def chosen_lines(
     cluster: Cluster, choice: LineChoice
 ) -> tuple[list[TotalLine], list[Statement]]:
-    """With all of the customer's statements."""
+    """Returns the chosen lines, and all of the customer's statements."""
     statements = await statements_of(cluster, choice.customer)
     billed = {_name(x, x) for s in statements if s.period == choice.statement for x in s.lines}
     months = {name[1] for name in billed} if choice.statement else None

@@ -16,7 +16,7 @@ _USER, _LOGIN = b"user/", b"login/"
 
 
 class Directory:
-    """It answers from what it last read, so `refresh` it before each decision."""
+    """The users and logins as they were last read. Call `refresh` before each decision."""
 
     def __init__(self) -> None:
         self._values: dict[bytes, bytes] = {}
@@ -24,7 +24,10 @@ class Directory:
         self._offset = 0
 
     async def refresh(self, cluster: Cluster) -> "Directory":
-        """One small request, unless something has changed. Another `cluster` is read afresh."""
+        """Reads what has changed, or all of another `cluster`, and returns itself.
+
+        If nothing has changed, that takes one small request.
+        """
         tp = TopicPartition(cluster.topics.users, 0)
         if (end := (await cluster.end_offsets(tp.topic)).get(tp)) is None:
             raise OperatingError(
@@ -62,7 +65,7 @@ class Directory:
         await self._write({_user_key(user.name): None})
 
     async def begin_login(self, user: User, length: timedelta) -> str:
-        """Returns its secret. Logins that have ended are cleared away."""
+        """Stores a new login and returns its secret. It also removes the logins that have ended."""
         secret, login = new_token(), Login(user.name, user.epoch, datetime.now(UTC) + length)
         ended = (key for key in self._values if key.startswith(_LOGIN) and not self._user_of(key))
         await self._write({**dict.fromkeys(ended), _login_key(secret): pack(login)})

@@ -25,7 +25,10 @@ def hash_password(password: str) -> str:
 
 
 def is_password(password: str, password_hash: str | None) -> bool:
-    """Takes as long where there is no hash, so that the time does not tell who is a user."""
+    """Returns whether the password is right.
+
+    It takes as long where there is no hash, so that the time does not tell who is a user.
+    """
     if password_hash is None:
         _hasher.hash(_as_bytes(password))
         return False

@@ -34,7 +34,7 @@ async def add_user(
 
 
 async def set_password(cluster: Cluster, by: Actor, name: str, password: str) -> User:
-    """Ends the user's logins."""
+    """Changes a user's password, which ends the user's logins."""
     hashed = await asyncio.to_thread(hash_password, password)
     async with recorded(cluster, by, "users password", {"user": name}):
         return await _change(cluster, name, password_hash=hashed, epoch=secrets.token_hex(8))
@@ -46,7 +46,7 @@ async def set_role(cluster: Cluster, by: Actor, name: str, role: Role) -> User:
 
 
 async def issue_token(cluster: Cluster, by: Actor, name: str) -> str:
-    """It replaces any that the user had."""
+    """Returns a new token for scripts, which replaces any that the user had."""
     token = new_token(SCRIPT_PREFIX)
     async with recorded(cluster, by, "users token", {"user": name}):
         await _change(cluster, name, token_hash=hash_token(token))
@@ -66,7 +66,7 @@ async def remove_user(cluster: Cluster, by: Actor, name: str) -> User:
 
 
 async def _change(cluster: Cluster, name: str, **changes: str | None) -> User:
-    """The user is read at the last moment, so that another's change to it is kept."""
+    """Stores changes to a user, who is read just before so that others' changes are kept."""
     directory, user = await _find(cluster, name)
     await directory.put(changed := replace(user, **changes))
     return changed

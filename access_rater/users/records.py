@@ -34,7 +34,7 @@ class Login(Struct, frozen=True):
 
 
 def folded(name: str) -> str:
-    """Names that differ only in letter case, or in how an accent was typed, are one name."""
+    """Returns a name's form for comparing, whatever its letter case or how accents were typed."""
     return unicodedata.normalize("NFKC", name).strip().casefold()
 
 

@@ -42,7 +42,7 @@ def check_installed() -> None:
 
 
 async def export_month(cluster: Cluster, period: str, out: Path) -> Exported:
-    """The files take the place of any that are there, once all are whole."""
+    """Writes the three files, which replace any that are there only once all are complete."""
     check_installed()
     from access_rater.closing.export import tables
 
@@ -89,7 +89,7 @@ class _Month:
                 yield asdict(record) | asdict(numbers_in(event)) | more
 
     async def total_lines(self) -> AsyncIterator[Row]:
-        """The latest of each is kept on disk, since there is one for each subscriber's charge."""
+        """Yields each line's latest value. They wait on disk, since subscribers have many."""
         with closing(open_scratch_database()) as scratch:
             scratch.execute("CREATE TABLE lines (name PRIMARY KEY, line)")
             async for chunk in self._index.read(TOTALS, self._wanted, doing="Exporting totals"):
@@ -105,7 +105,7 @@ class _Month:
                     }
 
     async def statement_lines(self) -> AsyncIterator[Row]:
-        """All of the month's statements, and what later ones billed for its usage."""
+        """Yields the lines of the month's statements, and what later ones billed for its usage."""
         closed = await read_manifests(self._cluster)
         async for chunk in self._index.read(STATEMENTS, self._wanted, doing="Exporting bills"):
             for part in (decode(record.value, Statement) for record in chunk.records):

@@ -67,7 +67,7 @@ class Follower:
         self.loaded_percent = 100
 
     async def statements(self, customer: str, since: str, until: str) -> list[Statement]:
-        """A customer's, of these months and those between, read from where the index says."""
+        """Returns a customer's statements from month `since` through `until`, read from Kafka."""
         found = self.index.sql.execute(
             "SELECT number, partition, first, last FROM statements "
             "WHERE customer = ? AND period BETWEEN ? AND ? AND NOT parts_missing ORDER BY period",

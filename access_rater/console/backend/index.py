@@ -41,7 +41,7 @@ class _Once:
 
 
 class Index:
-    """Each record must be applied once, and a partition's in order."""
+    """The console's tables. Each record must be applied once, and a partition's in order."""
 
     def __init__(self) -> None:
         self.statuses: dict[int, RateStatus] = {}
@@ -51,7 +51,7 @@ class Index:
         self.sql.executescript((resources.files(__package__) / "index.sql").read_text("utf-8"))
 
     def appliers(self, topics: Topics) -> Mapping[str, Callable[[Chunk], None]]:
-        """For each topic to follow, what takes in a chunk of it."""
+        """Returns, for each topic to follow, the function that takes in a chunk of it."""
         return {
             topics.status: self._status,
             topics.manifests: self._manifests,

@@ -17,14 +17,17 @@ _Ready = tuple[JobFolder, subprocess.Popen[bytes]]
 
 
 class JobStarter:
-    """`lifeline` is a pipe that closes when the worker ends. A job outlives all but that."""
+    """Starts jobs. Each outlives this process, but stops when the `lifeline` pipe closes.
+
+    That happens when the worker ends.
+    """
 
     def __init__(self, store: JobStore, lifeline: int) -> None:
         self._store, self._lifeline = store, lifeline
         self._spare: _Ready | None = None
 
     def start(self, order_for: Callable[[str], Order]) -> Job:
-        """`order_for` is given the job's id."""
+        """Starts the order that `order_for` makes from the new job's id, and returns the job."""
         spare, self._spare = self._spare, None
         folder, process = spare if spare and spare[0].is_alive() else self._spawn()
         order = order_for(folder.path.name)

@@ -97,7 +97,7 @@ class JobStore:
         return JobFolder(self.root / job_id)
 
     def all(self) -> list[JobRecord]:
-        """The newest first."""
+        """Returns every job that can be read, the newest first."""
         records = filter(None, (JobFolder(path).read() for path in self.root.glob("*")))
         return sorted(records, key=lambda record: record.job.started_at, reverse=True)
 

@@ -32,6 +32,7 @@ _MAX_WAITING_BYTES = 32 * 1024 * 1024
 
 
 def read_to(contents: Contents, tp: TopicPartition) -> int:
+    """Returns the offset up to which a partition has been indexed."""
     return contents.read_to.get(tp.topic, {}).get(tp.partition, 0)
 
 

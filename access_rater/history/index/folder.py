@@ -30,14 +30,17 @@ def is_turned_off() -> bool:
 
 
 def check_room(folder: Path) -> None:
-    """The disk may be Kafka's too, and an index must not be what fills it."""
+    """Raises OSError if the disk is nearly full. It may be Kafka's, so no index may fill it."""
     disk = shutil.disk_usage(folder)
     if disk.free < min(_SPARE_BYTES, disk.total // 20):
         raise OSError(f"the disk of {folder} is nearly full")
 
 
 def folder_for(cluster_id: str, prefix: str) -> Path:
-    """The first place that can be written and kept private, since it will hold phone numbers."""
+    """Returns a deployment's index folder, which is private since it will hold phone numbers.
+
+    It is under TMPDIR if the usual place cannot be written or kept private.
+    """
     name = f"{xxh3_64_hexdigest(f'{cluster_id}/{prefix}'.encode())}.{FORMAT}"
     cache = os.environ.get("ACCESS_RATER_CACHE_DIR") or platformdirs.user_cache_dir("access-rater")
     with suppress(OSError, RuntimeError):  # The latter says that the user has no home.
@@ -53,7 +56,7 @@ def folder_for(cluster_id: str, prefix: str) -> Path:
 
 @asynccontextmanager
 async def locked(folder: Path) -> AsyncIterator[None]:
-    """Waits for as long as the holder is seen to be working."""
+    """Holds the folder's lock. It waits for another holder for as long as the folder changes."""
     with open(folder / "lock", "r+b", opener=private_opener) as lock:  # noqa: ASYNC230
         began = moved = time.monotonic()
         changed, told = None, False

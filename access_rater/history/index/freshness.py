@@ -17,6 +17,7 @@ from topics.names import Keeping
 
 
 async def check_fresh(cluster: Cluster, head: Head, topic_ids: dict[str, str]) -> None:
+    """Raises InvalidIndex unless Kafka still holds the records that the head has receipts for."""
     if any(topic_ids.get(name) != was for name, was in head.topic_ids.items()):
         raise InvalidIndex("a topic has been made again")
     head.topic_ids = topic_ids
@@ -39,8 +40,10 @@ async def check_fresh(cluster: Cluster, head: Head, topic_ids: dict[str, str]) -
 
 
 async def take_receipts(cluster: Cluster, head: Head, reading: Collection[str]) -> None:
-    """Compaction may take a record that was to be read back. The outcomes and manifests that it
-    followed from are never compacted, so theirs are always taken too.
+    """Notes in the head the last record of each partition, for `check_fresh` to read back.
+
+    Compaction may remove such a record. The outcomes and manifests that it followed from are never
+    compacted, so their receipts are always taken too.
     """
     topics, kafka = cluster.topics, ReadBack(cluster)
     names = {*reading, topics.rated, topics.skipped, topics.suspense, topics.manifests}
@@ -59,7 +62,7 @@ async def take_receipts(cluster: Cluster, head: Head, reading: Collection[str]) 
 
 
 def drop_expired(head: Head, section: str, starts: Offsets) -> bool:
-    """Forgets each shard whose records retention has all removed. True if there was one."""
+    """Forgets each shard whose records have all expired, and returns whether there was one."""
     first = {tp.partition: start for tp, start in starts.items()}
     shards = head.sections[section].shards
     expired = [

@@ -18,7 +18,7 @@ _MAX_INPUTS = 100_000  # more are found sooner, and in less memory, by reading e
 async def find_open_items(
     cluster: Cluster, terms: Collection[str] = ()
 ) -> AsyncIterator[tuple[int, Suspended]]:
-    """As `open_items`. With `terms`, it may leave out the items that have none of them."""
+    """Yields each open item with its partition. It may leave out those with none of `terms`."""
     index, ends = Index(cluster), await cluster.end_offsets(cluster.topics.suspense)
     inputs = await _perhaps_open(index, ends, terms)
     wanted = None if inputs is None else Wanted(terms=inputs)
@@ -28,7 +28,10 @@ async def find_open_items(
 
 
 async def _perhaps_open(index: Index, ends: Offsets, terms: Collection[str]) -> set[str] | None:
-    """An open item's input has never been retried, or else a later attempt suspended it."""
+    """Returns the terms of the inputs whose items may be open, or None to read every item.
+
+    An open item's input has never been retried, or else a later attempt suspended it.
+    """
     suspended, retried, inputs = Origins(), Origins(), set[str]()
     if not await index.add_origins(SUSPENSE, suspended, ends):
         return None

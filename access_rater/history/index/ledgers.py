@@ -24,7 +24,7 @@ from topics.formats.stored import unpack
 async def totals_of(
     cluster: Cluster, months: Collection[str] | None, customer: str | None = None
 ) -> list[TotalLine]:
-    """The current lines, of all months if none is named."""
+    """Returns the current total lines of these months, or with None of all months."""
     name = None if customer is None else encode(customer.lower())
     values = await Index(cluster).latest(TOTALS, Wanted(months))
     lines = (
@@ -45,13 +45,16 @@ async def statements_of(cluster: Cluster, customer: str) -> list[Statement]:
 
 
 async def sheets_of(cluster: Cluster, months: Collection[str] | None) -> list[Sheet]:
-    """Those of usage. Subscribers' have no office, and there may be millions."""
+    """Returns these months' sheets of usage.
+
+    Subscribers' sheets, which have no office, are left out: there may be millions.
+    """
     sheets = _of_usage(await Index(cluster).latest(SHEETS, Wanted(months)))
     return [sheet for sheet in sheets if months is None or sheet.period in months]
 
 
 async def unbilled_sheets(cluster: Cluster) -> list[Sheet]:
-    """Those of usage that a close would bill from, and perhaps others."""
+    """Returns the sheets of usage that a close would bill from, and perhaps others."""
     return _of_usage(await Index(cluster).latest(UNBILLED, Wanted([ALL])))
 
 

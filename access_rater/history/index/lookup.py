@@ -33,7 +33,7 @@ _ROWS_PER_CHUNK = 2000
 
 @dataclass(frozen=True, slots=True)
 class Wanted:
-    """The records in the shards with any of these labels, and those with any of these terms."""
+    """Selects the records in shards with any of these labels, and those with any of the terms."""
 
     labels: Collection[str] | None = ()  # None is every shard
     terms: Collection[str] = ()
@@ -47,7 +47,7 @@ class _Found(NamedTuple):
 
 
 class Index:
-    """For one question, so it is checked again only when it is added to.
+    """Answers one question, so it is checked against Kafka again only when it is added to.
 
     A `scratch` folder holds an index that is made now and thrown away. Without one, a deployment
     that has no record of itself has no index.
@@ -68,9 +68,9 @@ class Index:
         ends: Offsets | None = None,
         doing: str = "Reading",
     ) -> AsyncIterator[Chunk]:
-        """The wanted records before `ends`, each partition's in order, and perhaps others.
+        """Yields the wanted records before `ends`, each partition's in order, and perhaps others.
 
-        With nothing `wanted`, or no index to be had, it is all that Kafka has.
+        With nothing `wanted`, or no index to be had, it yields all that Kafka has.
         """
         cluster, found, is_fixed = self._cluster, None, ends is not None
         ends = await self._ends(section) if ends is None else ends
@@ -106,7 +106,7 @@ class Index:
                     await asyncio.sleep(0)
 
     async def latest(self, section: Section, wanted: Wanted | None) -> dict[bytes, bytes]:
-        """The current value of each wanted key, and perhaps of others."""
+        """Returns the current value of each wanted key, and perhaps of others."""
         values = {
             record.key: record.value
             async for chunk in self.read(section, wanted)
@@ -116,7 +116,7 @@ class Index:
         return {key: value for key, value in values.items() if value is not None}
 
     async def labels(self, section: Section) -> dict[str, set[str]] | None:
-        """Each label, with the configurations that priced its records. None with no index."""
+        """Returns each label with the configurations that priced it, or None with no index."""
 
         def gather(store: Store, contents: Contents) -> dict[str, set[str]]:
             labels: defaultdict[str, set[str]] = defaultdict(set)
@@ -130,7 +130,10 @@ class Index:
     async def add_origins(
         self, section: Section, origins: Origins, ends: Offsets | None = None
     ) -> bool:
-        """Those that the section names, up to `ends` at least. False with no index."""
+        """Adds the inputs that the section names, up to `ends` at least.
+
+        Returns False if there is no index.
+        """
         ends = await self._ends(section) if ends is None else ends
         packed = await self._ask(
             section, ends, lambda store, contents: store.read_whole(contents.origins)
@@ -149,7 +152,11 @@ class Index:
     async def _ask(
         self, section: Section, ends: Offsets, ask: Callable[[Store, Contents], T]
     ) -> T | None:
-        """`ask` must check all that its answer rests on, while there is time to start again."""
+        """Brings the section up to date and returns what `ask` does, or None with no index.
+
+        `ask` must verify all that its answer rests on, since only here can a damaged index be
+        rebuilt.
+        """
         if not self._usable:
             return None
         if self.folder is None:

@@ -44,7 +44,7 @@ class Origins:
                 bits ^= lowest
 
     def packed(self) -> bytes:
-        """Several of these may be joined."""
+        """Returns bytes for `add_packed`, which also takes several of them joined together."""
         rows = [
             (block, named.to_bytes(_BITS // 8), self._again.get(block, 0).to_bytes(_BITS // 8))
             for block, named in self._named.items()

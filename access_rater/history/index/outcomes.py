@@ -22,7 +22,10 @@ _NO_EVENT = Raw(b"{}")
 
 
 class Placement(Struct, gc=False):
-    """A shard is named by its labels, which are mostly months, with spaces between."""
+    """Where a record is filed, and by which terms it is found.
+
+    A shard's name is its labels, which are mostly months, with spaces between.
+    """
 
     shard: str
     terms: list[str] = []
@@ -61,7 +64,11 @@ def key_term(key: str) -> str:
 
 
 def number_term(number: str, day: date | str) -> str:
-    """The billing day of a rated record. Any other has only its times, so each one's UTC day."""
+    """Returns the term for a phone number on a day.
+
+    A rated record is filed under its billing day. Any other has only its times, and is filed under
+    the UTC day of each.
+    """
     return f"n{day}{number}"
 
 
@@ -118,7 +125,7 @@ def _placement(outcome: _Outcome, event: Any) -> Placement:
 
 @lru_cache(4096)
 def _shard(period: str | None, key_month: str | None, days: frozenset[bytes]) -> str:
-    """Every month that any time zone or rule of measuring could put the event in."""
+    """Returns a shard's name: every month that any time zone or rule could put the event in."""
     months = {month for month in (period, key_month) if month}
     for text in days:
         day = min(max(date.fromisoformat(text.decode()), date(1, 1, 2)), date(9999, 12, 30))

@@ -18,7 +18,7 @@ _FRAME = struct.Struct(">III")  # checksum, size, partition
 
 
 class IndexedRecord(Struct, array_like=True, gc=False):
-    """A Kafka record. Each bears its transaction's stamp, since it is read without the others."""
+    """A Kafka record. It carries its transaction's stamp, since it is read without the others."""
 
     offset: int
     key: bytes | None
@@ -47,7 +47,7 @@ class Page(NamedTuple):
 
 
 def write_page(store: Store, shard: Shard, partition: int, rows: list[IndexedRecord]) -> int:
-    """Returns where it starts."""
+    """Appends a page to a shard's file, and returns where it starts."""
     body, start = zstd_encode(_encode(rows), 1), shard.file.size
     crc = _crc(shard.file, start, partition, body)
     store.append(shard.file, _FRAME.pack(crc, len(body), partition) + body)
@@ -72,5 +72,5 @@ def checked_pages(store: Store, file: File, *, keep: bool = False) -> Iterator[P
 
 
 def _crc(file: File, start: int, partition: int, body: bytes) -> int:
-    """A sound page in another's place fails it too."""
+    """Returns a checksum that covers the page's place too, so that a misplaced page fails it."""
     return zlib.crc32(body, zlib.crc32(f"{file.name} {start} {partition}".encode()))

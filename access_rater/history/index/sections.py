@@ -81,17 +81,21 @@ SUSPENSE = Section("suspense", lambda t: [t.suspense], file_suspended)
 RESOLVED = Section("resolved", lambda t: [t.resolved], _resolved)
 STATEMENTS = Section("statements", lambda t: [t.statements], _statement)
 INPUTS = Section("inputs", lambda t: t.inputs.values(), None)
-TOTALS = Section("totals", lambda t: [t.totals], _total, True)
-SHEETS = Section("sheets", lambda t: [t.total.changelog], _office_sheet, True, (SHEET,))
-UNBILLED = Section("unbilled", lambda t: [t.total.changelog], _unbilled_sheet, True, (SHEET,))
-CHARGES = Section("charges", lambda t: [t.rate.changelog], _issued, True, (ISSUED,))
+TOTALS = Section("totals", lambda t: [t.totals], _total, latest=True)
+SHEETS = Section(
+    "sheets", lambda t: [t.total.changelog], _office_sheet, latest=True, prefixes=(SHEET,)
+)
+UNBILLED = Section(
+    "unbilled", lambda t: [t.total.changelog], _unbilled_sheet, latest=True, prefixes=(SHEET,)
+)
+CHARGES = Section("charges", lambda t: [t.rate.changelog], _issued, latest=True, prefixes=(ISSUED,))
 LINES = Section(
     "lines",
     lambda t: [t.rate.changelog],
     lambda record: Placement(ALL),
-    True,
-    (HISTORY, TERMS),
-    LINES_PARTITION,
+    latest=True,
+    prefixes=(HISTORY, TERMS),
+    partition=LINES_PARTITION,
 )
 OUTCOMES = (RATED, SKIPPED, SUSPENSE)
 SECTIONS = (*OUTCOMES, RESOLVED, STATEMENTS, INPUTS, TOTALS, SHEETS, UNBILLED, CHARGES, LINES)

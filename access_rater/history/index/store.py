@@ -23,7 +23,7 @@ _BLOCK_BYTES = 4 * 1024 * 1024
 
 
 class InvalidIndex(Exception):
-    """The index is damaged, or is not of what Kafka now holds."""
+    """The index is damaged, or does not match what Kafka now holds."""
 
 
 class File(Struct, array_like=True):
@@ -33,6 +33,8 @@ class File(Struct, array_like=True):
 
 
 class Shard(Struct, array_like=True):
+    """The records of a section that have the same labels, which are mostly months."""
+
     number: int
     file: File = field(default_factory=File)
     last: dict[int, int] = {}  # its last offset, by partition
@@ -61,7 +63,7 @@ class Head(Struct):
 
 
 class Store:
-    """Only the holder of the folder's lock may load or change it."""
+    """An index's folder and head. Only the holder of the folder's lock may load or change it."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -79,6 +81,7 @@ class Store:
         self.head = msgspec.msgpack.decode(body, type=Head)
 
     def commit(self) -> None:
+        """Replaces the stored head, and removes the files that it no longer names."""
         draft = File()
         self.append(draft, _sealed(msgspec.msgpack.encode(self.head)))
         (self.folder / draft.name).replace(self.folder / _HEAD)
@@ -102,7 +105,7 @@ class Store:
         file.size, file.crc = file.size + len(data), zlib.crc32(data, file.crc)
 
     def read(self, file: File, start: int, size: int) -> bytes:
-        """Unchecked, but for its length."""
+        """Returns some of a file's bytes. It checks that they are there, but not their checksum."""
         if not size:
             return b""
         try:

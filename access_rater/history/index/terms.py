@@ -37,7 +37,7 @@ class Postings:
 def places_of(
     store: Store, contents: Contents, terms: Iterable[str]
 ) -> Iterator[tuple[int, int, int]]:
-    """Each record's shard number, page start and row."""
+    """Yields the shard number, page start and row of each record that may have one of the terms."""
     hashes: defaultdict[int, set[bytes]] = defaultdict(set)
     for term in terms:
         digest = xxh3_64_digest(term.encode(errors="replace"))

@@ -10,7 +10,7 @@ from topics.client.cluster import Cluster
 
 
 async def update_index(cluster: Cluster) -> tuple[Path, int]:
-    """Returns its folder, and its size in bytes."""
+    """Brings every section up to date, and returns the index's folder and its size in bytes."""
     if is_turned_off():
         raise ConfigError(f"{VARIABLE} is none, so no index is kept. Unset it, or name a folder.")
     index = Index(cluster)

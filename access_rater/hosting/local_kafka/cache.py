@@ -13,7 +13,7 @@ from access_rater.support.locks import wait_for_lock
 
 
 def cached(jars: Sequence[Jar]) -> list[Path]:
-    """The jars' verified files. Those missing or damaged are downloaded first."""
+    """Returns the jars' verified files, after downloading any that are missing or damaged."""
     root = os.environ.get("ACCESS_RATER_CACHE_DIR") or platformdirs.user_cache_dir("access-rater")
     folder = Path(root).expanduser().absolute() / "jars"
     try:

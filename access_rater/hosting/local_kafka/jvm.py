@@ -57,5 +57,5 @@ class Jvm:
         return self._parent_thread.submit(spawn).result()
 
     def close(self) -> None:
-        """On Linux this kills any child that still runs."""
+        """Ends the thread that started the children. On Linux that kills any that still run."""
         self._parent_thread.shutdown()

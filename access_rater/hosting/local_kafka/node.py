@@ -89,7 +89,7 @@ class Node:
         return self.process
 
     def _output(self) -> str:
-        """What the latest process has logged."""
+        """Returns what the latest process has logged."""
         with self.log.open("rb") as log:
             log.seek(self._log_start)
             return log.read().decode(errors="replace")

@@ -16,7 +16,7 @@ _turns = itertools.count(secrets.randbelow(len(_PORTS)))
 
 
 def free_port() -> int:
-    """A port that nothing listens on, and that recent calls have not returned."""
+    """Returns a port that nothing listens on, and that recent calls have not returned."""
     for _ in _PORTS:
         port = _PORTS[next(_turns) % len(_PORTS)]
         if _refusal(port) is None:

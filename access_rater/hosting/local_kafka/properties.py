@@ -9,7 +9,7 @@ LOG_DIR = "data"
 
 
 def node_properties(node: int, port: int, controller_ports: Sequence[int]) -> dict[str, object]:
-    """Settings for one of len(controller_ports) nodes, each both a broker and a controller."""
+    """Returns the settings of one of len(controller_ports) nodes, each a broker and controller."""
     replicas = min(len(controller_ports), 3)
     in_sync = max(replicas - 1, 1)
     voters = [f"{voter}@{LOOPBACK}:{at}" for voter, at in enumerate(controller_ports)]

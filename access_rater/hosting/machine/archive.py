@@ -30,7 +30,7 @@ Advance = Callable[[int], None]
 
 
 class UnusableBackup(Exception):
-    """The message follows the file's name."""
+    """A file cannot be restored. The message is a sentence's end, to follow the file's name."""
 
 
 class Description(msgspec.Struct, frozen=True):
@@ -76,7 +76,7 @@ def write(
 
 
 def describe(file: BinaryIO) -> Description:
-    """Leaves the file at its second member."""
+    """Returns a backup's description, and leaves the file at its second member."""
     file.seek(0)
     try:
         first = tarfile.TarInfo.frombuf(file.read(_BLOCK), "utf-8", "surrogateescape")

@@ -21,7 +21,7 @@ _ATTEMPTS = 3
 
 
 def back_up(home: Home, out: Path) -> Description:
-    """`out` is either replaced by a whole backup, or left as it was."""
+    """Writes a backup, and returns its description. On any failure `out` is left as it was."""
     if not home.holds_a_deployment():
         raise ConfigError(f"{home.path} holds no deployment. Give the --home that `serve` has.")
     deployment = (home.deployment / KAFKA_CLUSTER).read_text(errors="replace").partition(" ")[0]
@@ -45,7 +45,7 @@ def back_up(home: Home, out: Path) -> Description:
 
 
 def restore(home: Home, backup: Path) -> Description:
-    """The home either gets the whole deployment, or none of it."""
+    """Restores all of a backup's deployment or none of it, and returns its description."""
     _require_vacant(home)
     if not backup.is_file():
         raise ConfigError(f"{backup} is not a file. A backup is read twice, so save it first.")
@@ -63,7 +63,11 @@ def restore(home: Home, backup: Path) -> Description:
 
 
 def _check_destination(out: Path, home: Home, deployment: str) -> None:
-    """A nightly job on a home that was lost and begun anew must not replace the last good copy."""
+    """Refuses to overwrite anything but an empty file or a backup of the same deployment.
+
+    Otherwise a nightly job, on a home that was lost and begun anew, would replace the last good
+    copy.
+    """
     if not out.parent.is_dir():
         raise ConfigError(f"--out: there is no folder {out.parent}. Make it, or check the name.")
     if out.is_relative_to(home.deployment.resolve()) or out == home.lock.resolve():

@@ -42,7 +42,7 @@ def durable_kafka(home: Home, ports: Ports) -> LocalKafka:
 
 
 def require_room(home: Home) -> None:
-    """A Kafka that starts on a full disk goes on failing requests after there is room again."""
+    """Refuses a full disk: a Kafka that starts on one goes on failing after space is freed."""
     if (free := shutil.disk_usage(home.path).free) < _START_BYTES:
         raise OperatingError(
             f"Kafka cannot start, because the disk of {home.path} is full ({free // 10**6} MB "
@@ -69,7 +69,7 @@ def checked(ports: Ports) -> Ports:
 
 
 def _await_free(option: str, port: int) -> None:
-    """The parts of a `serve` that was killed take a moment to go."""
+    """Waits briefly for a port, since a killed `serve`'s processes take a moment to free it."""
     deadline = time.monotonic() + _PORT_SECONDS
     while True:
         try:

@@ -26,7 +26,11 @@ class Company:
         self.config, self.folders = self._read()
 
     def take_up_change(self) -> bool:
-        """A change counts once two looks in a row agree, so a file being saved is not read."""
+        """Adopts a changed company file, and returns whether it did.
+
+        A change counts once two reads in a row agree, since a file may be read while it is being
+        saved.
+        """
         if is_current(self.config, self.path):
             self._seen = self._reported = ""
             return False
@@ -45,7 +49,7 @@ class Company:
         return config.hash == seen
 
     def keep_copy(self) -> None:
-        """So that a backup has the files, whatever else is lost with the machine."""
+        """Copies the company file, and the files that it names, to where a backup takes them."""
         copy = self._home.company_copy
         if self.path.resolve().is_relative_to(copy.resolve()):
             return
@@ -89,7 +93,7 @@ class Company:
 
 
 def _place_of(name: str, number: int) -> str:
-    """A file that lies outside the company file's folder is copied to `elsewhere`."""
+    """Returns a copy's path. That of a file outside the company file's folder is in `elsewhere`."""
     path = Path(os.path.normpath(name))
     if path.is_absolute() or ".." in path.parts or len(os.fsencode(path)) > _LONGEST_NAME_BYTES:
         return f"elsewhere/{number}-{path.name[-20:]}"

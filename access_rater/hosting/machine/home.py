@@ -38,7 +38,7 @@ class Home:
 
     @contextmanager
     def exclusive_lock(self) -> Iterator[None]:
-        """For `serve` and `restore`. Waits for a backup that is reading the folder."""
+        """Holds the home for one `serve` or `restore` at a time. It waits for a backup to end."""
         self.path.mkdir(parents=True, exist_ok=True)
         with self.lock.open("ab") as file:
             looks = 0
@@ -55,7 +55,7 @@ class Home:
 
     @contextmanager
     def shared_lock(self) -> Iterator[bool]:
-        """Keeps `serve` from starting. Yields False if it is running already."""
+        """Keeps `serve` from starting during the block. Yields False if it is running already."""
         if not self.lock.exists():
             self.lock.touch()
         with self.lock.open("rb") as file:
@@ -68,7 +68,7 @@ class Home:
         self.lock.write_text(address)
 
     def broker(self) -> str:
-        """The address at which commands reach the `serve` that runs here."""
+        """Returns the address at which commands reach the `serve` that runs here."""
         if not self.in_use() or not (address := self.lock.read_text()):
             raise OperatingError(
                 f"`access-rater serve` is not running with --home {self.path}. "
@@ -77,7 +77,10 @@ class Home:
         return address
 
     def holds_a_deployment(self) -> bool:
-        """Refuses a folder in which going on would start the books afresh without a word."""
+        """Returns whether there is one. Refuses one that is incomplete or of another format.
+
+        Going on with such a folder would silently start the books afresh.
+        """
         if self.restoring.exists():
             raise ConfigError(
                 f"A restore into {self.path} has not finished. Run `access-rater restore` again."
@@ -100,6 +103,6 @@ class Home:
         return True
 
     def note_deployment(self) -> None:
-        """From now on, a missing broker's folder is a loss."""
+        """Records that a deployment exists, so that the loss of Kafka's folder is noticed."""
         with writing_durably(self.deployment / FORMAT) as file:
             file.write(b"%d\n" % FORMAT_VERSION)

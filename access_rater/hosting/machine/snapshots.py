@@ -41,6 +41,8 @@ _ANSWER_SECONDS = 120
 
 
 class BackedUpFile(msgspec.Struct, frozen=True):
+    """A file's path within the deployment, and how many of its bytes a backup takes."""
+
     name: str
     size: int
     modified: int
@@ -65,7 +67,10 @@ def of_stopped(home: Home) -> Snapshot:
 
 @contextmanager
 def of_running(home: Home) -> Iterator[tuple[Path, Snapshot]]:
-    """Yields the snapshot with its folder, and afterwards raises SnapshotWithdrawn if it did not hold."""
+    """Asks `serve` for a snapshot, and yields its folder and its listing.
+
+    Raises SnapshotWithdrawn afterwards if it was withdrawn while the block ran.
+    """
     folder = home.snapshots / secrets.token_hex(8)
     draft, request, failure = (folder.with_suffix(end) for end in (".new", ".request", ".failure"))
     try:
@@ -87,7 +92,7 @@ def of_running(home: Home) -> Iterator[tuple[Path, Snapshot]]:
 
 
 def requests(home: Home) -> list[Path]:
-    """Those that wait for an answer. What a killed backup has left is removed."""
+    """Returns the requests that wait for an answer, and removes those of killed backups."""
     waiting = []
     for request in home.snapshots.glob("*.request"):
         with suppress(OSError), request.open("rb") as file:
@@ -99,7 +104,11 @@ def requests(home: Home) -> list[Path]:
 
 
 def take(home: Home, request: Path, broker_frozen: AbstractContextManager[None]) -> None:
-    """The watchers must be still, and are copied, since SQLite writes in place."""
+    """Answers a request with a snapshot, or with the reason why none could be made.
+
+    The caller must have frozen the watchers. Their files are copied and not linked, since SQLite
+    writes in place.
+    """
     folder, source = request.with_suffix(""), home.deployment
     try:
         entries = _entries(source, FORMAT, WATCHERS, COMPANY_COPY)
@@ -120,7 +129,7 @@ def take(home: Home, request: Path, broker_frozen: AbstractContextManager[None])
 
 
 def withdraw_all(home: Home) -> None:
-    """The requests stay, and are answered again."""
+    """Removes every snapshot. The requests stay, and are answered again."""
     with suppress(OSError):
         home.snapshots.mkdir(exist_ok=True)
     for folder in home.snapshots.glob("*/"):
@@ -163,7 +172,10 @@ def _entries(root: Path, *names: str) -> list[BackedUpFile]:
 
 
 def _entry(root: Path, path: Path, emptied: bool = False) -> BackedUpFile:
-    """A compaction's draft is kept empty: that it exists tells Kafka to undo the compaction."""
+    """Describes a file, as having no bytes if it is `emptied`.
+
+    A compaction's draft is kept so, because its existence tells Kafka to undo the compaction.
+    """
     status = path.stat()
     size = 0 if emptied else status.st_size
     return BackedUpFile(str(path.relative_to(root)), size, int(status.st_mtime))

@@ -49,7 +49,7 @@ def serve(
     web: WebSettings | None,
     on_ready: Callable[[], None],
 ) -> NoReturn:
-    """Ends by KeyboardInterrupt, or by the error that says why it cannot start."""
+    """Runs until KeyboardInterrupt, or raises the error that says why it cannot start."""
     company = Company(config_path, home)
     web = replace(web or WebSettings(), port=ports.console)
     with home.exclusive_lock(), ExitStack() as running:
@@ -90,7 +90,10 @@ class _Machine:
         self.watchers = Child(_WATCHERS, lambda restarts: self._watch_plan())
 
     def run(self, on_ready: Callable[[], None]) -> NoReturn:
-        """Nothing is sent until the worker has checked the deployment, or made it."""
+        """Keeps every process running.
+
+        The watchers start only once the worker has checked the deployment, or made it.
+        """
         while not _is_ready(self._console_port):
             self._round()
         on_ready()
@@ -144,7 +147,7 @@ class _Machine:
             log.error("%s", error)
 
     def _tend_worker(self) -> None:
-        """After a refusal the broker stays, since the way out is a command that needs it."""
+        """Keeps the worker running until a refusal. The broker then stays up, for `repair`."""
         if not self._refused:
             self._worker.keep_running()
             return
@@ -164,7 +167,10 @@ class _Machine:
                 log.error("backups will have an older copy of the company file: %s", error)
 
     def _has_room(self) -> bool:
-        """The files can wait in their folders, while a broker with a full disk stops."""
+        """Returns whether the disk has room for more calls, and logs when that changes.
+
+        Files can safely wait in their folders, whereas a full disk stops the broker.
+        """
         if (free := shutil.disk_usage(self._home.kafka).free) >= RESERVE_BYTES:
             self._full_disk.end("the disk has room again")
             return True
@@ -177,7 +183,7 @@ class _Machine:
 
 
 class _LastingError:
-    """Logged when it begins, and every few minutes while it lasts."""
+    """An error that is logged when it begins, and every few minutes while it lasts."""
 
     def __init__(self) -> None:
         self._reported_at: float | None = None

@@ -31,7 +31,7 @@ async def _run(plan: WatchPlan) -> None:
 
 
 async def _watch(plan: WatchPlan, config: Config, name: str, stopping: asyncio.Event) -> None:
-    """One source's trouble does not stop the others."""
+    """Sends one source's files until asked to stop. An error here holds up no other source."""
     folder, source = plan.folders[name], source_named(config, name)
     census, report = Census(config.area_codes), partial(log.info, "%s: %s", name)
     # Known by its source alone, so that it holds when the home, the folder or the port moves.

@@ -20,6 +20,7 @@ _ENTRIES_PER_SEND = 100_000
 
 
 async def restore(context: RepairContext, changelog: str) -> None:
+    """Writes each damaged partition of a changelog from the local table that was found for it."""
     for tp, table in context.tables.items():
         if tp.topic != changelog:
             continue
@@ -34,7 +35,10 @@ async def restore(context: RepairContext, changelog: str) -> None:
 
 
 async def restore_route(context: RepairContext, changelog: str) -> None:
-    """Route reads in order, so it has read up to the last input that it passed on."""
+    """Writes the route stage's positions.
+
+    It reads in order, so it has read up to the last input that it passed on.
+    """
     cluster, inputs = context.cluster, context.cluster.topics.inputs.values()
     read_to = Counter(await context.read_to(cluster.topics.route))
     async for tp, offset in context.routed():
@@ -61,10 +65,13 @@ def _records(state: State) -> Iterator[list[Outgoing]]:
 
 
 def _is_claim(key: bytes) -> bool:
-    """A claim is stored under its month, and everything else under a word."""
+    """Returns whether a key is a claim's: those begin with a month, and others with a word."""
     return key[:1].isdigit() or key.startswith(b"undated")
 
 
 def _position(offsets: dict[str, int]) -> Outgoing:
-    """A new lineage has every worker rebuild its copy, whose offsets are the old log's."""
+    """Returns a position with a new lineage.
+
+    That makes every worker rebuild its local copy, whose offsets are those of the old log.
+    """
     return POSITION, pack(Position(uuid.uuid4().hex, offsets))

@@ -1,4 +1,4 @@
-"""What every step of a repair has at hand."""
+"""What a repair has found to be damaged, and the ways in which its steps read Kafka."""
 
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
@@ -45,7 +45,7 @@ class RepairContext:
                 yield record
 
     async def table(self, topic: str, partition: int, prefix: bytes = b"") -> dict[bytes, bytes]:
-        """The current values in one partition of a compacted topic."""
+        """Returns the current values in one partition of a compacted topic."""
         ends = await self.cluster.stable_offsets(topic)
         values = {
             record.key: record.value
@@ -63,7 +63,7 @@ class RepairContext:
         }
 
     async def unread(self, stage: Stage) -> AsyncIterator[Any]:
-        """The records that a stage has yet to read."""
+        """Yields the records that a stage has yet to read."""
         ends = await self.cluster.stable_offsets(*stage.sources)
         async for chunk in self.read(ends, await self.read_to(stage)):
             for record in chunk.records:
@@ -76,7 +76,7 @@ class RepairContext:
                 yield outcome
 
     async def routed(self) -> AsyncIterator[tuple[TopicPartition, int]]:
-        """The place of each input that has an outcome, or is on its way to one."""
+        """Yields the place of each input that has an outcome, or is on its way to one."""
         async for outcome in self.outcomes():
             yield _place(outcome.origin)
         async for record in self.unread(self.cluster.topics.rate):

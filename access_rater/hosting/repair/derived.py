@@ -56,7 +56,10 @@ async def status(context: RepairContext, topic: str) -> None:
 
 
 async def resolved(context: RepairContext, topic: str) -> None:
-    """Each goes to the partition of its outcome, where a later attempt will follow it."""
+    """Publishes each retried input's latest attempt.
+
+    It goes to the partition of that attempt's outcome, where any later attempt will follow it.
+    """
     topics = context.cluster.topics
     latest: dict[bytes, tuple[int, int]] = {}
     ends = await context.cluster.stable_offsets(topics.rated, topics.skipped, topics.suspense)

@@ -31,7 +31,7 @@ def open_state(table: Path, partition: int) -> Iterator[State]:
 
 
 async def find_tables(context: RepairContext, stage: Stage) -> None:
-    """Refuses unless each partition is whole in the changelog or in a folder."""
+    """Finds a local table for each partition that the changelog lacks, or refuses."""
     cluster, lacking = context.cluster, []
     starts = await cluster.start_offsets(stage.changelog)
     left = {} if stage.changelog in context.remade else await read_positions(cluster, stage)
@@ -75,7 +75,7 @@ def _tables(context: RepairContext, stage: Stage) -> list[Path]:
 async def _is_last(
     context: RepairContext, stage: Stage, partition: int, position: Position
 ) -> bool:
-    """True only if going on from `position` would repeat no result, and pass over no record."""
+    """Returns whether going on from `position` would repeat no result, and skip no record."""
     cluster, topics = context.cluster, context.cluster.topics
     source = TopicPartition(*stage.sources, partition)
     at = position.offsets.get(source.topic, 0)
@@ -99,7 +99,10 @@ async def _is_last(
 
 
 async def _agrees(context: RepairContext, stage: Stage, partition: int, state: State) -> bool:
-    """The state of another deployment can be at the same offset, but has other figures."""
+    """Returns whether the state's figures are those that were published.
+
+    The offset alone is no proof, since another deployment's state can be at the same one.
+    """
     topics = context.cluster.topics
     if (witness := topics.status if stage == topics.rate else topics.totals) in context.damaged:
         return True

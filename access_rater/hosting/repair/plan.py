@@ -12,6 +12,8 @@ Action = Callable[[RepairContext, str], Awaitable[None]]
 
 @dataclass(frozen=True, slots=True)
 class RepairStep:
+    """What is done for one topic, with the sentences that tell the operator of it."""
+
     topic: str
     repair: str
     lost: str = ""  # empty where the repair is whole
@@ -19,7 +21,7 @@ class RepairStep:
 
 
 def repair_steps(topics: Topics) -> dict[str, RepairStep]:
-    """For every topic, in an order that mends each before those that are rebuilt from it."""
+    """Returns every topic's step. A topic comes before those that are rebuilt from it."""
     from_disk = "Rebuilds it from the workers' local state."
     from_totals = "Publishes it again from the total stage's state."
     anew = "Goes on with what is left of it."
@@ -44,9 +46,9 @@ def repair_steps(topics: Topics) -> dict[str, RepairStep]:
             for name in topics.inputs.values()
         ),
         RepairStep(
-            topics.routed, "Routes again each input that has no outcome.", "", sources.reroute
+            topics.routed, "Routes again each input that has no outcome.", action=sources.reroute
         ),
-        RepairStep(topics.sums, "Adds the charges that the totals lack.", "", sources.resum),
+        RepairStep(topics.sums, "Adds the charges that the totals lack.", action=sources.resum),
         RepairStep(topics.totals, from_totals, action=derived.totals),
         RepairStep(topics.daily, from_totals, action=derived.days),
         RepairStep(
@@ -55,7 +57,7 @@ def repair_steps(topics: Topics) -> dict[str, RepairStep]:
             action=derived.manifests,
         ),
         RepairStep(
-            topics.status, "Publishes it again from the rate stage's state.", "", derived.status
+            topics.status, "Publishes it again from the rate stage's state.", action=derived.status
         ),
         RepairStep(
             topics.resolved, "Works it out again from the outcomes.", action=derived.resolved

@@ -31,7 +31,10 @@ log = logging.getLogger(__name__)
 async def plan_repair(
     cluster: Cluster, data_dirs: list[Path]
 ) -> tuple[RepairContext, list[RepairStep]]:
-    """Changes no record. Refuses what a repair could not make safe."""
+    """Returns what is damaged and the steps that mend it, and changes no record.
+
+    Refuses what a repair could not make safe.
+    """
     findings, topics = await find(cluster), cluster.topics
     if others := [fault for fault in findings.faults if fault.remedy != REPAIR]:
         raise Damaged(others)
@@ -74,7 +77,10 @@ async def carry_out(site: RepairContext, plan: list[RepairStep], settings: Topic
 
 
 async def _make_again(context: RepairContext, settings: TopicSettings) -> None:
-    """A topic that the broker made for a sender has the broker's partition count and settings."""
+    """Creates the missing topics, and checks and widens the damaged ones that exist.
+
+    A topic that the broker made for a sender has the broker's partition count and settings.
+    """
     cluster = context.cluster
     layout, width = await read_layout(cluster), max(*cluster.widths.values(), cluster.partitions)
     there = sorted(context.damaged & layout.topics.keys())
@@ -89,7 +95,7 @@ async def _make_again(context: RepairContext, settings: TopicSettings) -> None:
 
 
 async def _wait_for_no_workers(cluster: Cluster) -> None:
-    """One that has exited stays in the group until its session ends."""
+    """Refuses if a worker runs. It waits, since one that has exited stays in the group a while."""
     for _ in range(8 * SESSION_SECONDS):
         if not (workers := await running_workers(cluster)):
             return
@@ -99,7 +105,7 @@ async def _wait_for_no_workers(cluster: Cluster) -> None:
 
 
 async def _end_transactions(cluster: Cluster) -> None:
-    """As a partition's next owner would, so that all that the workers wrote is decided."""
+    """Fences the workers' producers, as a new owner would, so that no transaction stays open."""
 
     async def fence(name: str) -> None:
         producer = new_producer(cluster.connection, cluster.topics.prefix + name)

@@ -37,7 +37,10 @@ async def check_charges_are_whole(context: RepairContext) -> str:
 
 
 async def shortfall(context: RepairContext) -> list[tuple[int, bytes]]:
-    """All that was rated, less what the total stage holds or has yet to read, by partition."""
+    """Returns the packed sums that the totals lack, each with its partition.
+
+    They are all that was rated, less what the total stage holds or has yet to read.
+    """
     cluster, topics = context.cluster, context.cluster.topics
     broken = await check_charges_are_whole(context)
     shares, tallies, lacking = ShareSums(), DayTallies(), Totals()

@@ -25,7 +25,10 @@ _FILLERS_PER_TRANSACTION = 500_000
 
 
 async def continue_input(context: RepairContext, topic: str) -> None:
-    """Senders may go on writing meanwhile."""
+    """Moves an input topic's records past the offsets that were read.
+
+    Senders may go on writing meanwhile.
+    """
     cluster = context.cluster
     read_to = await context.read_to(cluster.topics.route)
     used = {tp: at for tp, at in read_to.items() if tp.topic == topic and at}
@@ -60,7 +63,8 @@ async def reroute(context: RepairContext, topic: str) -> None:
         bits = routed[TopicPartition(chunk.topic, chunk.partition)]
         chunk.records = [r for r in chunk.records if not bits[r.offset // 8] >> r.offset % 8 & 1]
         if chunk.records:
-            route.process([chunk], step := Step(None, chunk.partition, cluster.partitions))  # type: ignore[arg-type]
+            step = Step(None, chunk.partition, cluster.partitions)  # type: ignore[arg-type]
+            route.process([chunk], step)
             await send_once(cluster.connection, step.sends)
 
 
@@ -73,7 +77,10 @@ async def resum(context: RepairContext, topic: str) -> None:
 
 
 async def _continue_source(context: RepairContext, stage: Stage) -> None:
-    """What lies before a stage's position is dropped, since the stage may have read it."""
+    """Has a stage's source go on from the stage's position.
+
+    What lies before that is dropped, since the stage may have read it.
+    """
     cluster, read_to = context.cluster, await context.read_to(stage)
     await _use_up(cluster, read_to)
     await _delete_before(cluster, read_to)
@@ -81,6 +88,7 @@ async def _continue_source(context: RepairContext, stage: Stage) -> None:
 
 
 async def _use_up(cluster: Cluster, used: Offsets) -> None:
+    """Moves each partition's end up to its offset in `used`, by aborted transactions."""
     ends = await cluster.end_offsets(*{tp.topic for tp in used})
     short = {tp: offset - ends[tp] for tp, offset in used.items() if offset > ends[tp]}
     producer = new_producer(cluster.connection, f"{cluster.topics.prefix}repair")

@@ -26,7 +26,10 @@ class CompanyFile:
         self.refusal: str | None = None  # why the file on disk is not the one in use
 
     def first(self, *, restarted: bool) -> Config:
-        """A restart does not let a broken file in: the last good one goes on."""
+        """Returns the configuration to start with.
+
+        After a restart, a broken file gives way to the last good one.
+        """
         try:
             config = self._load()
         except ConfigError:
@@ -37,7 +40,11 @@ class CompanyFile:
         return config
 
     async def follow(self, worker: Worker) -> None:
-        """A change counts once two looks in a row agree, so a file being saved is not read."""
+        """Puts each change to the file into effect, for as long as the worker runs.
+
+        A change counts once two reads in a row agree, since a file may be read while it is being
+        saved.
+        """
         seen: str | None = None
         while True:
             await asyncio.sleep(_POLL_SECONDS)

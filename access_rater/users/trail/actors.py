@@ -15,7 +15,7 @@ class Actor:
 
 
 def command_actor() -> Actor:
-    """The login that runs this process, and the person behind it if `sudo` names one."""
+    """Returns the login that runs this process, and the person behind it if `sudo` names one."""
     try:
         login = pwd.getpwuid(os.getuid()).pw_name
     except KeyError:

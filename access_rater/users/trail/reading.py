@@ -8,7 +8,10 @@ from topics.formats.trail import TrailEntry
 
 
 async def read_trail(cluster: Cluster, search: str = "") -> list[TrailEntry]:
-    """Oldest first. Each has the time at which it began, and its outcome if it has ended."""
+    """Returns the entries that have every word of `search`, oldest first.
+
+    Each has the time at which it began, and its outcome if it has ended.
+    """
     entries: dict[str, TrailEntry] = {}
     async for entry in read_trail_entries(cluster):
         first = entries.setdefault(entry.id, entry)

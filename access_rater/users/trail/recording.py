@@ -36,7 +36,11 @@ class Outcome:
 async def recorded(
     cluster: Cluster, by: Actor, action: str, details: Mapping[str, object], note: str | None = None
 ) -> AsyncIterator[Outcome]:
-    """The block does not run unless its start is on the trail. Empty details are left out."""
+    """Puts an action's start on the trail, runs the block, and then puts its end there.
+
+    The block does not run if the start cannot be written, unless a command only lacks the ACL.
+    Empty details are left out.
+    """
     entry, outcome = _started(by, action, details, note), Outcome()
     if not await _begin(cluster, entry):
         yield outcome
@@ -56,7 +60,7 @@ async def record_once(
     outcome: _Ending,
     details: Mapping[str, object] | None = None,
 ) -> None:
-    """For what has no length in time, or cannot be written down beforehand."""
+    """Writes one entry, for an action that is instant or cannot be written down beforehand."""
     await _begin(cluster, replace(_started(by, action, details or {}, None), outcome=outcome))
 
 
@@ -75,7 +79,11 @@ def _started(by: Actor, action: str, details: Mapping[str, object], note: str | 
 
 
 async def _begin(cluster: Cluster, entry: TrailEntry) -> bool:
-    """A command whose Kafka user has only the ACLs that it needed before the trail goes on."""
+    """Writes an entry, and returns whether it did.
+
+    Where the Kafka user may not write to the trail, a command goes on with a warning, so that ACLs
+    from before the trail still work. The console refuses.
+    """
     topic = cluster.topics.trail
     problem = f"this Kafka user lacks an ACL to write to {topic} (docs/operating.md, 'ACLs')"
     try:
