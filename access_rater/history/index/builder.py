@@ -47,14 +47,14 @@ class _Draft:
 
 class Builder:
     def __init__(self, store: Store, section: Section, contents: Contents) -> None:
-        self._store, self._section, self._held = store, section, contents
+        self._store, self._section, self._contents = store, section, contents
         self._drafts: defaultdict[tuple[str, int], _Draft] = defaultdict(_Draft)
         self._latest: dict[tuple[int, bytes], Any] = {}
         self._postings, self._origins = Postings(), Origins()
         self._records = self._waiting_bytes = 0
 
     async def catch_up(self, cluster: Cluster, ends: Offsets) -> None:
-        contents = self._held
+        contents = self._contents
         starts = {tp: read_to(contents, tp) for tp in ends}
         size = sum(end - starts[tp] for tp, end in ends.items())
         with progress(f"Indexing {self._section.name}", size, "records") as bar:
@@ -86,7 +86,7 @@ class Builder:
                         self._waiting_bytes += len(record.value or b"")
                     self._latest[partition, record.key] = record
         else:
-            stamps = self._held.stamps
+            stamps = self._contents.stamps
             for record in chunk.records:
                 if record.headers and (stamp := dict(record.headers).get(HEADER)):
                     stamps[partition] = stamp
@@ -103,7 +103,7 @@ class Builder:
         if placement.origin is not None:
             self._origins.add(placement.origin)
         name = placement.shard
-        if (shard := self._held.shards.get(name)) is None:
+        if (shard := self._contents.shards.get(name)) is None:
             name, shard = self._new_shard(name)
         if placement.config is not None:
             shard.configs.add(placement.config)
@@ -116,7 +116,7 @@ class Builder:
             self._write(name, partition)
 
     def _new_shard(self, name: str) -> tuple[str, Shard]:
-        contents = self._held
+        contents = self._contents
         if contents.shards_made >= _MAX_SHARDS:
             name = UNFILED
         if name not in contents.shards:
@@ -125,13 +125,13 @@ class Builder:
         return name, contents.shards[name]
 
     def _write(self, name: str, partition: int) -> None:
-        draft, shard = self._drafts.pop((name, partition)), self._held.shards[name]
+        draft, shard = self._drafts.pop((name, partition)), self._contents.shards[name]
         start = write_page(self._store, shard, partition, draft.rows)
         self._postings.add(shard.number, start, draft.terms)
         self._waiting_bytes -= draft.size
 
     def _commit(self) -> None:
-        store, contents = self._store, self._held
+        store, contents = self._store, self._contents
         for (partition, _), record in self._latest.items():
             self._file(partition, record)
         for name, partition in list(self._drafts):

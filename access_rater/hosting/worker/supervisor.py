@@ -17,7 +17,7 @@ from rating.errors import EXIT_REFUSED
 PROCESS_COMMAND = [sys.executable, "-P", "-m", "access_rater.hosting.worker.process"]
 # Huge pages spare it half of the page faults that batches' large buffers cause.
 _ENVIRONMENT = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
-_STOP_SECONDS = 35  # a process allows its last commit 30
+_STOP_SECONDS = 35  # a little more than a process waits for its last commit
 _ROUND_SECONDS = 0.2
 
 
