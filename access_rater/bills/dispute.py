@@ -1,6 +1,5 @@
-"""The calls behind some lines, as a file for the carrier: nothing in it is the company's own."""
+"""The calls behind some lines, as a file for the carrier, without the company's internal fields."""
 
-import sqlite3
 from collections import defaultdict
 from collections.abc import AsyncIterator
 from contextlib import closing
@@ -9,9 +8,10 @@ from zoneinfo import ZoneInfo
 
 import orjson
 
-from access_rater.bills.calls import Window, makes, usage_in, window_of
+from access_rater.bills.calls import Window, matches_quantity, usage_in, window_of
 from access_rater.history.index import Wanted
 from access_rater.support.rows import Row
+from access_rater.support.scratch import open_scratch_database
 from rating.bills.names import JURISDICTIONS, element_name
 from rating.bills.traffic import LineName, line_name
 from rating.errors import OperatingError
@@ -47,7 +47,7 @@ _Name = tuple[str, str, str | None, LineName]
 
 
 class DisputedCalls:
-    """With a `statement`, the calls that it billed. Without, those that stand now."""
+    """The calls behind some lines: those that a `statement` billed, or else those that stand."""
 
     def __init__(self, lines: list[TotalLine], statement: Statement | None) -> None:
         self._lines = {_name(line, line): line for line in lines if line.office}
@@ -63,14 +63,14 @@ class DisputedCalls:
             lines = self._lines.items()
             return all(self._found[name] == Decimal(line.exact_quantity) for name, line in lines)
         billed = (line for line in self._statement.lines if _name(line, line) in self._lines)
-        return all(makes(self._found[_name(line, line)], line) for line in billed)
+        return all(matches_quantity(self._found[_name(line, line)], line) for line in billed)
 
     async def rows(self, cluster: Cluster) -> AsyncIterator[Row]:
-        """In the order of time. A charge and its own reversal are both left out."""
+        """Yields the calls in order of time. A charge and its own reversal are both left out."""
         window = await window_of(cluster, self._statement.period) if self._statement else None
         window = window or Window(await cluster.end_offsets(cluster.topics.rated))
         configs = await stored_configs(cluster)
-        with closing(sqlite3.connect("")) as spool:
+        with closing(open_scratch_database()) as spool:
             spool.execute("CREATE TABLE calls (share PRIMARY KEY, at, row)")
             customers, months = {n[0] for n in self._lines}, {n[1] for n in self._lines}
             async for record in usage_in(cluster, window, customers, Wanted(months)):

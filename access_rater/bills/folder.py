@@ -7,7 +7,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -16,9 +16,10 @@ from urllib.parse import quote
 from xxhash import xxh3_64_hexdigest
 
 from access_rater.bills.composing import addressee, amount_due, compose
-from access_rater.bills.model import Bill, Closed
+from access_rater.bills.model import Bill, ClosedStatement
 from access_rater.bills.pdf import as_pdf
 from access_rater.bills.reading import closed_month
+from access_rater.support.files import drafting
 from access_rater.support.progress import progress
 from access_rater.support.rows import Row, write_csv
 from rating.money import plain
@@ -92,7 +93,10 @@ async def write_bills(
     *,
     register_only: bool = False,
 ) -> Written:
-    """A register that already lists a single `customer`'s bill is left as it is."""
+    """Writes the bills and the register, and returns their counts and sums.
+
+    For a single `customer`, a register that already lists the bill is left as it is.
+    """
     async with closed_month(cluster, period, customer) as month:
         await asyncio.to_thread(folder.mkdir, parents=True, exist_ok=True)
         written, register = Written(), folder / REGISTER
@@ -100,8 +104,8 @@ async def write_bills(
         threads = min(os.cpu_count() or 1, _MAX_THREADS)
         with (
             progress("Writing", len(month), "bills") as bar,
-            _whole(register, keep=not listed) as partial,
-            partial.open("w", encoding="utf-8", newline="") as rows,
+            nullcontext(Path(os.devnull)) if listed else drafting(register) as draft,
+            draft.open("w", encoding="utf-8", newline="") as rows,
             ThreadPoolExecutor(threads) as pool,
         ):
             write_csv((), _COLUMNS, rows)
@@ -123,7 +127,10 @@ async def write_bills(
 
 
 def file_name(number: str, *, twin: bool = False) -> str:
-    """Safe on any system, and never that of another bill, even where letter case is ignored."""
+    """Returns a name that is safe on any system, and is no other bill's.
+
+    A `twin` differs from the bill before only in letter case, which some disks ignore.
+    """
     name = _UNSAFE.sub(lambda found: quote(found[0], safe="").replace("~", "%7E"), number)
     if twin or len(name.encode()) > _MAX_NAME_BYTES:
         start = name.encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
@@ -132,20 +139,8 @@ def file_name(number: str, *, twin: bool = False) -> str:
 
 
 def _save(bill: Bill, path: Path) -> None:
-    with _whole(path) as partial:
-        partial.write_bytes(as_pdf(bill))
-
-
-@contextmanager
-def _whole(path: Path, *, keep: bool = True) -> Iterator[Path]:
-    """A file takes its name only once it is complete."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        yield partial
-        if keep:
-            partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with drafting(path) as draft:
+        draft.write_bytes(as_pdf(bill))
 
 
 def _lists(register: Path, numbers: set[str]) -> bool:
@@ -157,7 +152,7 @@ def _lists(register: Path, numbers: set[str]) -> bool:
     return False
 
 
-def _register_row(closed: Closed, name: str) -> Row:
+def _register_row(closed: ClosedStatement, name: str) -> Row:
     statement, forward = closed.statement, closed.forward
     return {
         "number": statement.number,
@@ -180,7 +175,7 @@ def _register_row(closed: Closed, name: str) -> Row:
     }
 
 
-def _count(closed: Closed, written: Written) -> None:
+def _count(closed: ClosedStatement, written: Written) -> None:
     company = closed.config.company
     written.carriers += closed.is_carrier
     written.subscribers += not closed.is_carrier

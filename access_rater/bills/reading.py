@@ -1,4 +1,4 @@
-"""Reads what a month's bills are made from. It waits on disk, so memory does not grow with it."""
+"""Reads what a month's bills are made from. It is kept on disk, so memory stays bounded."""
 
 import sqlite3
 from collections.abc import AsyncIterator, Callable, Collection, Iterator
@@ -7,7 +7,8 @@ from itertools import groupby
 
 from access_rater.accounts.books import balances_forward
 from access_rater.bills.calls import Recount, recount
-from access_rater.bills.model import Closed
+from access_rater.bills.model import ClosedStatement
+from access_rater.support.scratch import open_scratch_database
 from rating.bills.particulars import Particulars
 from rating.config import Config
 from rating.errors import OperatingError
@@ -42,8 +43,8 @@ class Month:
         count: int = self._spool.execute(counting, (_STATEMENT,)).fetchone()[0]
         return count
 
-    def __iter__(self) -> Iterator[Closed]:
-        """In the order of the customers' ids."""
+    def __iter__(self) -> Iterator[ClosedStatement]:
+        """Yields the statements in the order of the customers' ids."""
         rows = self._spool.execute("SELECT * FROM parts ORDER BY folded, rowid")
         for _, of_customer in groupby(rows, lambda row: row[0]):
             parts = [row[1:] for row in of_customer]
@@ -55,7 +56,7 @@ class Month:
                 )
                 forward = None
 
-    def _closed(self, parts: list[tuple[int, bytes]], forward: Forward | None) -> Closed:
+    def _closed(self, parts: list[tuple[int, bytes]], forward: Forward | None) -> ClosedStatement:
         statement = joined([decode(v, Statement) for kind, v in parts if kind == _STATEMENT])
         kept = [unpack(value, Particulars) for kind, value in parts if kind == _PARTICULARS]
         counted = [traffic for part in kept for traffic in part.traffic]
@@ -66,18 +67,21 @@ class Month:
             )
         ]
         subscriber = kept[0].subscriber if kept else None
-        return Closed(statement, self._configs, traffic, subscriber, forward)
+        return ClosedStatement(statement, self._configs, traffic, subscriber, forward)
 
 
 @asynccontextmanager
 async def closed_month(
     cluster: Cluster, period: str, customer: str | None = None, *, hurry: bool = False
 ) -> AsyncIterator[Month]:
-    """With `hurry`, calls that the close did not count are not searched for in a long history."""
+    """Yields a closed month's statements, or one customer's.
+
+    With `hurry`, calls that the close did not count are not searched for in a long history.
+    """
     topics, closes = cluster.topics, await read_manifests(cluster)
     if period not in closes:
         raise not_closed(period, closes)
-    with closing(sqlite3.connect("", check_same_thread=False)) as spool:
+    with closing(open_scratch_database(any_thread=True)) as spool:
         month = Month(spool, await stored_configs(cluster))
         for kind, topic in ((_STATEMENT, topics.statements), (_PARTICULARS, topics.particulars)):
             async for whose, value in month_records(cluster, topic, period, customer):
@@ -87,8 +91,7 @@ async def closed_month(
         if customer is None and len(month) != closes[period].statements:
             raise OperatingError(
                 f"{period} was closed with {counted(closes[period].statements, 'statement')}, "
-                "but Kafka "
-                f"holds {len(month):,}. Run `reconcile`."
+                f"but Kafka holds {len(month):,}. Run `reconcile`."
             )
         async for forward in balances_forward(cluster, period, customer):
             month.add(forward.customer, _FORWARD, pack(forward))
@@ -99,7 +102,7 @@ async def closed_month(
 
 async def read_closed(
     cluster: Cluster, period: str, customer: str, *, hurry: bool = False
-) -> Closed:
+) -> ClosedStatement:
     async with closed_month(cluster, period, customer, hurry=hurry) as month:
         found = list(month)
     return next((one for one in found if one.statement.customer == customer), found[0])
@@ -114,6 +117,6 @@ def not_closed(period: str, closed: Collection[str]) -> OperatingError:
     return OperatingError(f"{period} has not been closed. {others} See `close --dry-run`.")
 
 
-def _lacks_counts(closed: Closed) -> bool:
+def _lacks_counts(closed: ClosedStatement) -> bool:
     lines = zip(closed.statement.lines, closed.traffic, strict=True)
     return any(line.office and not traffic for line, traffic in lines)

@@ -7,11 +7,11 @@ from itertools import compress, groupby
 from typing import NamedTuple
 
 from access_rater.bills.model import (
-    Closed,
+    ClosedStatement,
     Column,
-    Row,
     RowStyle,
     Table,
+    TableRow,
     figure,
     money,
     month_name,
@@ -51,6 +51,7 @@ _PIUS = {
     "toll_free_piu": "PIU, toll-free",
     "terminating_piu": "PIU, terminating",
 }
+_PIU, _PVU = 0, 1  # their places in a key of `Traffic.events`
 _ORDER = {name: rank for rank, name in enumerate((*ELEMENTS, *JURISDICTIONS))}
 
 
@@ -61,7 +62,7 @@ class _Usage(NamedTuple):
     traffic: list[Traffic]
 
 
-def usage_tables(closed: Closed) -> list[Table]:
+def usage_tables(closed: ClosedStatement) -> list[Table]:
     company = closed.config.company
     usage = [
         _Usage(line.state or company.state_of(line.office) or "", line.office, line, traffic)
@@ -79,15 +80,16 @@ def usage_tables(closed: Closed) -> list[Table]:
     return tables
 
 
-def factors_used(closed: Closed) -> Iterator[tuple[str, str]]:
-    """By name, those that this month's calls were rated with."""
+def factors_used(closed: ClosedStatement) -> Iterator[tuple[str, str]]:
+    """Yields the name and values of each factor that this month's calls were rated with."""
     usage = [(line, traffic) for line, traffic in closed.lines() if line.kind == "current"]
     for factor, name in _PIUS.items():
-        yield name, _factors([t for x, ts in usage if piu_of(x.element) == factor for t in ts], 0)
-    yield "PVU", _factors([t for x, traffic in usage if x.unit == "ms" for t in traffic], 1)
+        under_factor = [t for line, ts in usage if piu_of(line.element) == factor for t in ts]
+        yield name, _factors(under_factor, _PIU)
+    yield "PVU", _factors([t for x, traffic in usage if x.unit == "ms" for t in traffic], _PVU)
 
 
-def usage_notes(closed: Closed) -> list[str]:
+def usage_notes(closed: ClosedStatement) -> list[str]:
     config, usage = closed.config, [(line, t) for line, t in closed.lines() if line.office]
     lines = [line for line, _ in usage]
     states = {x.state or config.company.state_of(x.office) for x in lines if _is_state_priced(x)}
@@ -117,14 +119,14 @@ def usage_notes(closed: Closed) -> list[str]:
 
 
 def _narrowed(table: Table) -> Table:
-    """Without the columns of miles and billing percents, where no line has any."""
+    """Returns the table without the column of miles or of billing percents, if it is empty."""
     items = [row.cells for row in table.rows if row.style == "item"]
     kept = [
         column.title not in _SELDOM_USED or any(cells[at] for cells in items)
         for at, column in enumerate(table.columns)
     ]
     rows = [
-        Row(row.style, tuple(compress(row.cells, kept))) if row.style == "item" else row
+        TableRow(row.style, tuple(compress(row.cells, kept))) if row.style == "item" else row
         for row in table.rows
     ]
     return Table(table.title, tuple(compress(table.columns, kept)), rows)
@@ -141,15 +143,15 @@ def _place(usage: _Usage) -> tuple[object, ...]:
     return *where, element, Decimal(line.quantity) > 0
 
 
-def _states(closed: Closed, month: list[_Usage]) -> Iterator[Row]:
+def _states(closed: ClosedStatement, month: list[_Usage]) -> Iterator[TableRow]:
     for state, of_state in groupby(month, lambda u: u.state):
         in_state = list(of_state)
         for office, of_office in groupby(in_state, lambda u: u.office):
             at_office = list(of_office)
-            yield Row("heading", (", ".join(filter(None, (state, f"office {office}"))),))
+            yield TableRow("heading", (", ".join(filter(None, (state, f"office {office}"))),))
             for jurisdiction, found in groupby(at_office, lambda u: u.line.jurisdiction):
                 alike, name = list(found), JURISDICTIONS[jurisdiction]
-                yield Row("subheading", (name,))
+                yield TableRow("subheading", (name,))
                 yield from (_item(closed, usage) for usage in alike)
                 yield _sum("detail", f"{name} subtotal", alike)
             yield _sum("subtotal", f"Office {office}", at_office)
@@ -157,11 +159,11 @@ def _states(closed: Closed, month: list[_Usage]) -> Iterator[Row]:
             yield _sum("subtotal", f"State of {state}", in_state)
 
 
-def _sum(style: RowStyle, label: str, usage: list[_Usage]) -> Row:
-    return Row(style, (label, sum_of(u.line for u in usage)))
+def _sum(style: RowStyle, label: str, usage: list[_Usage]) -> TableRow:
+    return TableRow(style, (label, sum_of(u.line for u in usage)))
 
 
-def _item(closed: Closed, usage: _Usage) -> Row:
+def _item(closed: ClosedStatement, usage: _Usage) -> TableRow:
     line, price = usage.line, _price(closed, usage)
     office = closed.config.company.offices.get(usage.office.lower())
     name, section, miles, percent = usage_name(line.element, office), "", "", ""
@@ -172,15 +174,15 @@ def _item(closed: Closed, usage: _Usage) -> Row:
         if price.meet_point_percent is not None:
             percent = f"{shortest(price.meet_point_percent)}%"
     count = sum(count for traffic in usage.traffic for count in traffic.events.values())
-    return Row(
+    return TableRow(
         "item",
         (
             name,
             section,
             f"{count:,}" if usage.traffic else "",
             figure(line.quantity),
-            _factors(usage.traffic, 0),
-            _factors(usage.traffic, 1),
+            _factors(usage.traffic, _PIU),
+            _factors(usage.traffic, _PVU),
             miles,
             percent,
             line.rate or "not priced",
@@ -190,21 +192,28 @@ def _item(closed: Closed, usage: _Usage) -> Row:
 
 
 def _factors(traffic: list[Traffic], which: int) -> str:
-    """Those that the line's calls stand under, or for a credit those that they stood under."""
+    """Returns the PIUs or PVUs of the calls that stand, or of those that were credited."""
     counts: Counter[int | None] = Counter()
     for some in traffic:
         for factors, count in some.events.items():
             counts[factors[which]] += count
-    return ", ".join(f"{n}%" for n in sorted(n for n in +counts or -counts if n is not None))
+    standing, credited = +counts, -counts
+    percents = sorted(percent for percent in standing or credited if percent is not None)
+    return ", ".join(f"{percent}%" for percent in percents)
 
 
-def _price(closed: Closed, usage: _Usage) -> Price | None:
-    """Quotes the line again, as one of its calls was. Only the very rate billed is believed."""
+def _price(closed: ClosedStatement, usage: _Usage) -> Price | None:
+    """Quotes the line again as one of its calls was.
+
+    Returns the price only if it has exactly the rate that was billed.
+    """
     line, month = usage.line, days_of(usage.line.period)
+    if not line.rate:
+        return None
     tries = [(traffic.config, traffic.day) for traffic in usage.traffic]
     tries += [(closed.statement.config, day) for day in (month.until, month.effective)]
     federal = line.jurisdiction != "intrastate"
-    for config_hash, day in tries if line.rate else ():
+    for config_hash, day in tries:
         config = closed.configs(config_hash)
         office = config.company.offices.get(usage.office.lower())
         customer = config.company.customers.get(line.customer.lower())
@@ -214,6 +223,6 @@ def _price(closed: Closed, usage: _Usage) -> Price | None:
         found = quote(config, office, customer, element, day, federal, line.other_state)
         if not isinstance(found, Problem):
             for price in found.prices if federal else found.intrastate_prices:
-                if (price.element, price.rate) == (line.element, Decimal(line.rate or 0)):
+                if (price.element, price.rate) == (line.element, Decimal(line.rate)):
                     return price
     return None

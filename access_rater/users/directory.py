@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from aiokafka import TopicPartition
 
+from access_rater.support.partitions import read_partition
 from access_rater.users.hashing import hash_token, new_token
 from access_rater.users.records import Login, User, folded
 from rating.errors import OperatingError
@@ -15,7 +16,7 @@ _USER, _LOGIN = b"user/", b"login/"
 
 
 class Directory:
-    """It answers from what it last read, so `refresh` it before each decision."""
+    """The users and logins as they were last read. Call `refresh` before each decision."""
 
     def __init__(self) -> None:
         self._values: dict[bytes, bytes] = {}
@@ -23,7 +24,10 @@ class Directory:
         self._offset = 0
 
     async def refresh(self, cluster: Cluster) -> "Directory":
-        """One small request, unless something has changed. Another `cluster` is read afresh."""
+        """Reads what has changed, or all of another `cluster`, and returns itself.
+
+        If nothing has changed, that takes one small request.
+        """
         tp = TopicPartition(cluster.topics.users, 0)
         if (end := (await cluster.end_offsets(tp.topic)).get(tp)) is None:
             raise OperatingError(
@@ -33,8 +37,8 @@ class Directory:
         goes_on = cluster is self._cluster and end >= self._offset
         if not goes_on or end > self._offset:
             values, start = (dict(self._values), self._offset) if goes_on else ({}, 0)
-            async for chunk in cluster.read({tp: end}, {tp: start}):
-                values |= {r.key: r.value for r in chunk.records if r.offset >= start}
+            async for record in read_partition(cluster, tp, start=start, end=end):
+                values[record.key] = record.value
             self._values = {key: value for key, value in values.items() if key and value}
             self._cluster, self._offset = cluster, end
         return self
@@ -61,7 +65,7 @@ class Directory:
         await self._write({_user_key(user.name): None})
 
     async def begin_login(self, user: User, length: timedelta) -> str:
-        """Returns its secret. Logins that have ended are cleared away."""
+        """Stores a new login and returns its secret. It also removes the logins that have ended."""
         secret, login = new_token(), Login(user.name, user.epoch, datetime.now(UTC) + length)
         ended = (key for key in self._values if key.startswith(_LOGIN) and not self._user_of(key))
         await self._write({**dict.fromkeys(ended), _login_key(secret): pack(login)})

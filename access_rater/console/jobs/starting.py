@@ -1,6 +1,5 @@
 """Starts jobs' processes. One is kept ready, so that a request need not wait for its imports."""
 
-import fcntl
 import pickle
 import secrets
 import subprocess
@@ -10,20 +9,25 @@ from threading import Thread
 
 from access_rater.console.jobs.store import Job, JobFolder, JobStore
 from access_rater.console.jobs.work import Order
+from access_rater.support.files import make_private_folder
+from access_rater.support.locks import wait_for_lock
 
 _COMMAND = [sys.executable, "-P", "-m", "access_rater.console.jobs"]
 _Ready = tuple[JobFolder, subprocess.Popen[bytes]]
 
 
 class JobStarter:
-    """`lifeline` is a pipe that closes when the worker ends. A job outlives all but that."""
+    """Starts jobs. Each outlives this process, but stops when the `lifeline` pipe closes.
+
+    That happens when the worker ends.
+    """
 
     def __init__(self, store: JobStore, lifeline: int) -> None:
         self._store, self._lifeline = store, lifeline
         self._spare: _Ready | None = None
 
     def start(self, order_for: Callable[[str], Order]) -> Job:
-        """`order_for` is given the job's id."""
+        """Starts the order that `order_for` makes from the new job's id, and returns the job."""
         spare, self._spare = self._spare, None
         folder, process = spare if spare and spare[0].is_alive() else self._spawn()
         order = order_for(folder.path.name)
@@ -33,11 +37,11 @@ class JobStarter:
         return order.record.job
 
     def _spawn(self) -> _Ready:
-        self._store.root.mkdir(0o700, parents=True, exist_ok=True)
+        make_private_folder(self._store.root)
         folder = self._store.folder(secrets.token_hex(8))
         folder.path.mkdir()
         with folder.lock.open("wb") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            wait_for_lock(lock)
             process = subprocess.Popen(
                 [*_COMMAND, str(self._lifeline)],
                 stdin=subprocess.PIPE,

@@ -12,6 +12,7 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct, field
 
+from access_rater.support.files import private_opener
 from topics.client.read_back import Receipt
 
 # Raise it when the files, or the rules in `sections`, change. Each format has its own folder.
@@ -21,8 +22,8 @@ _HEAD, _SUFFIX = "head", ".part"
 _BLOCK_BYTES = 4 * 1024 * 1024
 
 
-class Unsound(Exception):
-    """The index is damaged, or is not of what Kafka now holds."""
+class InvalidIndex(Exception):
+    """The index is damaged, or does not match what Kafka now holds."""
 
 
 class File(Struct, array_like=True):
@@ -31,7 +32,9 @@ class File(Struct, array_like=True):
     crc: int = 0
 
 
-class Shelf(Struct, array_like=True):
+class Shard(Struct, array_like=True):
+    """The records of a section that have the same labels, which are mostly months."""
+
     number: int
     file: File = field(default_factory=File)
     last: dict[int, int] = {}  # its last offset, by partition
@@ -45,8 +48,9 @@ class Contents(Struct):
 
     read_to: dict[str, dict[int, int]] = {}  # by topic and partition
     stamps: dict[int, bytes] = {}  # the last that each partition bore
-    shelves: dict[str, Shelf] = {}  # by their labels, with spaces between
-    shelves_made: int = 0
+    # By their labels, with spaces between. `name` is the field's name in the stored head.
+    shards: dict[str, Shard] = field(default_factory=dict, name="shelves")
+    shards_made: int = field(default=0, name="shelves_made")
     buckets: dict[int, File] = {}  # of terms
     origins: File = field(default_factory=File)
 
@@ -59,7 +63,7 @@ class Head(Struct):
 
 
 class Store:
-    """Only the holder of the folder's lock may load or change it."""
+    """An index's folder and head. Only the holder of the folder's lock may load or change it."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -73,18 +77,19 @@ class Store:
             return
         body = data[len(_MAGIC) + 4 :]
         if data != _sealed(body):
-            raise Unsound("its head is damaged")
+            raise InvalidIndex("its head is damaged")
         self.head = msgspec.msgpack.decode(body, type=Head)
 
     def commit(self) -> None:
+        """Replaces the stored head, and removes the files that it no longer names."""
         draft = File()
         self.append(draft, _sealed(msgspec.msgpack.encode(self.head)))
         (self.folder / draft.name).replace(self.folder / _HEAD)
         named = {
             file.name
-            for held in self.head.sections.values()
-            for file in (*(s.file for s in held.shelves.values()), *held.buckets.values())
-        } | {held.origins.name for held in self.head.sections.values()}
+            for contents in self.head.sections.values()
+            for file in (*(s.file for s in contents.shards.values()), *contents.buckets.values())
+        } | {contents.origins.name for contents in self.head.sections.values()}
         for path in self.folder.iterdir():
             if path.suffix == _SUFFIX and path.name not in named:
                 path.unlink()
@@ -94,35 +99,30 @@ class Store:
         self.commit()
 
     def append(self, file: File, data: bytes) -> None:
-        with open(self.folder / file.name, "r+b", opener=private) as opened:
+        with open(self.folder / file.name, "r+b", opener=private_opener) as opened:
             opened.seek(file.size)
             opened.write(data)
         file.size, file.crc = file.size + len(data), zlib.crc32(data, file.crc)
 
     def read(self, file: File, start: int, size: int) -> bytes:
-        """Unchecked, but for its length."""
+        """Returns some of a file's bytes. It checks that they are there, but not their checksum."""
         if not size:
             return b""
         try:
             with (self.folder / file.name).open("rb", buffering=0) as opened:
                 data = os.pread(opened.fileno(), size, start)
         except FileNotFoundError:
-            raise Unsound("one of its files is gone") from None
+            raise InvalidIndex("one of its files is gone") from None
         if len(data) < size:
-            raise Unsound("one of its files is cut short")
+            raise InvalidIndex("one of its files is cut short")
         return data
 
     def read_whole(self, file: File) -> bytes:
         starts = range(0, file.size, _BLOCK_BYTES)
         data = b"".join(self.read(file, at, min(_BLOCK_BYTES, file.size - at)) for at in starts)
         if zlib.crc32(data) != file.crc:
-            raise Unsound("one of its files is damaged")
+            raise InvalidIndex("one of its files is damaged")
         return data
-
-
-def private(path: str, flags: int) -> int:
-    """Opens a file that is made, if need be, for its owner alone."""
-    return os.open(path, flags | os.O_CREAT, 0o600)
 
 
 def _sealed(body: bytes) -> bytes:

@@ -1,6 +1,5 @@
 """Takes a backup of a home, and makes a home from a backup."""
 
-import fcntl
 import logging
 import shutil
 from contextlib import suppress
@@ -8,17 +7,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from access_rater.hosting.machine import archive, snapshots
-from access_rater.hosting.machine.archive import Description, Unusable
-from access_rater.hosting.machine.home import (
-    FORMAT,
-    KAFKA_CLUSTER,
-    KAFKA_IDENTITY,
-    Home,
-    flush_to_disk,
-    replacing,
-    try_lock,
-)
-from access_rater.hosting.machine.snapshots import Snapshot, Withdrawn
+from access_rater.hosting.machine.archive import Description, UnusableBackup
+from access_rater.hosting.machine.home import FORMAT, KAFKA_CLUSTER, KAFKA_IDENTITY, Home
+from access_rater.hosting.machine.snapshots import Snapshot, SnapshotWithdrawn
+from access_rater.support.files import flush_to_disk, make_private_folder, writing_durably
+from access_rater.support.locks import try_lock
 from access_rater.support.progress import progress
 from rating.errors import ConfigError, OperatingError
 
@@ -28,7 +21,7 @@ _ATTEMPTS = 3
 
 
 def back_up(home: Home, out: Path) -> Description:
-    """`out` is either replaced by a whole backup, or left as it was."""
+    """Writes a backup, and returns its description. On any failure `out` is left as it was."""
     if not home.holds_a_deployment():
         raise ConfigError(f"{home.path} holds no deployment. Give the --home that `serve` has.")
     deployment = (home.deployment / KAFKA_CLUSTER).read_text(errors="replace").partition(" ")[0]
@@ -36,12 +29,12 @@ def back_up(home: Home, out: Path) -> Description:
     _check_destination(out, home, deployment)
     for _ in range(_ATTEMPTS):
         try:
-            with replacing(out) as file, home.kept_still() as still:
-                if still:
+            with writing_durably(out) as file, home.shared_lock() as is_stopped:
+                if is_stopped:
                     return _write_stopped(file, home, deployment)
                 with snapshots.of_running(home) as (folder, snapshot):
                     return _write(file, folder, snapshot, deployment)
-        except (Withdrawn, Unusable):
+        except (SnapshotWithdrawn, UnusableBackup):
             log.warning("Kafka stopped or started during the backup, which begins again")
         except OSError as error:
             raise OperatingError(
@@ -52,7 +45,7 @@ def back_up(home: Home, out: Path) -> Description:
 
 
 def restore(home: Home, backup: Path) -> Description:
-    """The home either gets the whole deployment, or none of it."""
+    """Restores all of a backup's deployment or none of it, and returns its description."""
     _require_vacant(home)
     if not backup.is_file():
         raise ConfigError(f"{backup} is not a file. A backup is read twice, so save it first.")
@@ -61,16 +54,20 @@ def restore(home: Home, backup: Path) -> Description:
             description, size = archive.describe(file), backup.stat().st_size
             with progress("Verifying", size, "bytes") as bar:
                 archive.verify(file, bar.advance)
-            with home.taken():
+            with home.exclusive_lock():
                 _require_vacant(home)
                 _unpack(file, size, home)
-    except Unusable as error:
+    except UnusableBackup as error:
         raise ConfigError(f"{backup} {error}. Nothing was restored. Use another backup.") from None
     return description
 
 
 def _check_destination(out: Path, home: Home, deployment: str) -> None:
-    """A nightly job on a home that was lost and begun anew must not replace the last good copy."""
+    """Refuses to overwrite anything but an empty file or a backup of the same deployment.
+
+    Otherwise a nightly job, on a home that was lost and begun anew, would replace the last good
+    copy.
+    """
     if not out.parent.is_dir():
         raise ConfigError(f"--out: there is no folder {out.parent}. Make it, or check the name.")
     if out.is_relative_to(home.deployment.resolve()) or out == home.lock.resolve():
@@ -78,7 +75,7 @@ def _check_destination(out: Path, home: Home, deployment: str) -> None:
     if not out.exists() or (out.is_file() and not out.stat().st_size):
         return
     if out.is_file():
-        with suppress(Unusable), out.open("rb") as file:
+        with suppress(UnusableBackup), out.open("rb") as file:
             if archive.describe(file).deployment == deployment:
                 return
     raise ConfigError(
@@ -89,7 +86,7 @@ def _check_destination(out: Path, home: Home, deployment: str) -> None:
 
 def _write_stopped(file: BinaryIO, home: Home, deployment: str) -> Description:
     with (home.deployment / KAFKA_CLUSTER).open("rb") as cluster:
-        if not try_lock(cluster, fcntl.LOCK_SH):
+        if not try_lock(cluster, shared=True):
             raise ConfigError(f"A `broker` is using {home.kafka}. Stop it, and run this again.")
         return _write(file, home.deployment, snapshots.of_stopped(home), deployment)
 
@@ -114,12 +111,12 @@ def _unpack(file: BinaryIO, size: int, home: Home) -> None:
     draft = home.restoring
     shutil.rmtree(draft, ignore_errors=True)
     try:
-        draft.mkdir(mode=0o700)
+        make_private_folder(draft, exist_ok=False)
         with progress("Restoring", size, "bytes") as bar:
             archive.extract(file, draft, bar.advance)
         for name in (FORMAT, KAFKA_CLUSTER, KAFKA_IDENTITY):
             if not (draft / name).is_file():
-                raise Unusable(f"lacks {name}")
+                raise UnusableBackup(f"lacks {name}")
         (draft / home.snapshots.name).mkdir()
         for path in (*draft.rglob("*"), draft):
             flush_to_disk(path)

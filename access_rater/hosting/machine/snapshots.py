@@ -9,7 +9,6 @@ cut files short: every snapshot is withdrawn before that.
 `backup` asks with a file that it keeps locked, which needs no port and ends with its process.
 """
 
-import fcntl
 import os
 import secrets
 import shutil
@@ -28,8 +27,9 @@ from access_rater.hosting.machine.home import (
     KAFKA_DATA,
     WATCHERS,
     Home,
-    try_lock,
 )
+from access_rater.support.files import write_atomically
+from access_rater.support.locks import try_lock, wait_for_lock
 from rating.errors import OperatingError
 
 BACKED_UP = (FORMAT, KAFKA_CLUSTER, KAFKA_DATA, WATCHERS, COMPANY_COPY)
@@ -40,7 +40,9 @@ _LEFT_OUT = (".kafka_cleanshutdown", ".lock", ".deleted")
 _ANSWER_SECONDS = 120
 
 
-class Entry(msgspec.Struct, frozen=True):
+class BackedUpFile(msgspec.Struct, frozen=True):
+    """A file's path within the deployment, and how many of its bytes a backup takes."""
+
     name: str
     size: int
     modified: int
@@ -48,10 +50,10 @@ class Entry(msgspec.Struct, frozen=True):
 
 class Snapshot(msgspec.Struct, frozen=True):
     up_to: datetime
-    entries: list[Entry]
+    entries: list[BackedUpFile]
 
 
-class Withdrawn(Exception):
+class SnapshotWithdrawn(Exception):
     """`serve` or its broker has stopped or started, and the snapshot cannot be used."""
 
 
@@ -65,12 +67,15 @@ def of_stopped(home: Home) -> Snapshot:
 
 @contextmanager
 def of_running(home: Home) -> Iterator[tuple[Path, Snapshot]]:
-    """Yields the snapshot with its folder, and afterwards raises Withdrawn if it did not hold."""
+    """Asks `serve` for a snapshot, and yields its folder and its listing.
+
+    Raises SnapshotWithdrawn afterwards if it was withdrawn while the block ran.
+    """
     folder = home.snapshots / secrets.token_hex(8)
     draft, request, failure = (folder.with_suffix(end) for end in (".new", ".request", ".failure"))
     try:
         with draft.open("xb") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
+            wait_for_lock(file)
             draft.chmod(0o644)  # `serve` may run as another user
             draft.rename(request)
             snapshot = _answer(home, folder, failure)
@@ -79,19 +84,19 @@ def of_running(home: Home) -> Iterator[tuple[Path, Snapshot]]:
             try:
                 yield folder, snapshot
                 if (folder / _LISTING).read_bytes() != listing:
-                    raise Withdrawn
+                    raise SnapshotWithdrawn
             except FileNotFoundError:
-                raise Withdrawn from None
+                raise SnapshotWithdrawn from None
     finally:
         _remove(request)
 
 
 def requests(home: Home) -> list[Path]:
-    """Those that wait for an answer. What a killed backup has left is removed."""
+    """Returns the requests that wait for an answer, and removes those of killed backups."""
     waiting = []
     for request in home.snapshots.glob("*.request"):
         with suppress(OSError), request.open("rb") as file:
-            if try_lock(file, fcntl.LOCK_SH):
+            if try_lock(file, shared=True):
                 _remove(request)
             elif not any(request.with_suffix(end).exists() for end in ("", ".failure")):
                 waiting.append(request)
@@ -99,19 +104,22 @@ def requests(home: Home) -> list[Path]:
 
 
 def take(home: Home, request: Path, broker_frozen: AbstractContextManager[None]) -> None:
-    """The watchers must be still, and are copied, since SQLite writes in place."""
+    """Answers a request with a snapshot, or with the reason why none could be made.
+
+    The caller must have frozen the watchers. Their files are copied and not linked, since SQLite
+    writes in place.
+    """
     folder, source = request.with_suffix(""), home.deployment
     try:
         entries = _entries(source, FORMAT, WATCHERS, COMPANY_COPY)
         for entry in entries:
-            shutil.copyfile(source / entry.name, _made_room(folder / entry.name))
+            shutil.copyfile(source / entry.name, _with_parents(folder / entry.name))
         with broker_frozen:
             up_to, logs = datetime.now(UTC), _entries(source, KAFKA_CLUSTER, KAFKA_DATA)
             for entry in logs:
                 if entry.size:
-                    _link(source / entry.name, _made_room(folder / entry.name))
-        (folder / "draft").write_bytes(msgspec.json.encode(Snapshot(up_to, entries + logs)))
-        (folder / "draft").rename(folder / _LISTING)
+                    _link(source / entry.name, _with_parents(folder / entry.name))
+        write_atomically(folder / _LISTING, msgspec.json.encode(Snapshot(up_to, entries + logs)))
     except OSError as error:
         shutil.rmtree(folder, ignore_errors=True)
         with suppress(OSError):
@@ -121,7 +129,7 @@ def take(home: Home, request: Path, broker_frozen: AbstractContextManager[None])
 
 
 def withdraw_all(home: Home) -> None:
-    """The requests stay, and are answered again."""
+    """Removes every snapshot. The requests stay, and are answered again."""
     with suppress(OSError):
         home.snapshots.mkdir(exist_ok=True)
     for folder in home.snapshots.glob("*/"):
@@ -138,7 +146,7 @@ def _answer(home: Home, folder: Path, failure: Path) -> Snapshot:
             cause = failure.read_text() or "its disk may be full"
             break
         if not home.in_use():
-            raise Withdrawn
+            raise SnapshotWithdrawn
         time.sleep(0.05)
     raise OperatingError(
         f"`serve` could not set its files aside for the backup: {cause}. "
@@ -146,7 +154,7 @@ def _answer(home: Home, folder: Path, failure: Path) -> Snapshot:
     )
 
 
-def _entries(root: Path, *names: str) -> list[Entry]:
+def _entries(root: Path, *names: str) -> list[BackedUpFile]:
     entries = []
     for name in names:
         if (root / name).is_file():
@@ -163,11 +171,14 @@ def _entries(root: Path, *names: str) -> list[Entry]:
     return entries
 
 
-def _entry(root: Path, path: Path, emptied: bool = False) -> Entry:
-    """A compaction's draft is kept empty: that it exists tells Kafka to undo the compaction."""
+def _entry(root: Path, path: Path, emptied: bool = False) -> BackedUpFile:
+    """Describes a file, as having no bytes if it is `emptied`.
+
+    A compaction's draft is kept so, because its existence tells Kafka to undo the compaction.
+    """
     status = path.stat()
     size = 0 if emptied else status.st_size
-    return Entry(str(path.relative_to(root)), size, int(status.st_mtime))
+    return BackedUpFile(str(path.relative_to(root)), size, int(status.st_mtime))
 
 
 def _link(source: Path, target: Path) -> None:
@@ -177,7 +188,7 @@ def _link(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
-def _made_room(path: Path) -> Path:
+def _with_parents(path: Path) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     return path
 

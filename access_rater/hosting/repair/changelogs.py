@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count, islice
 
+from access_rater.hosting.repair.context import RepairContext
 from access_rater.hosting.repair.local_state import open_state
-from access_rater.hosting.repair.site import Site
 from access_rater.support.progress import progress
 from streams.stages.claims import store_claims
 from streams.state import State
@@ -19,8 +19,9 @@ from topics.formats.stored import pack
 _ENTRIES_PER_SEND = 100_000
 
 
-async def restore(site: Site, changelog: str) -> None:
-    for tp, table in site.tables.items():
+async def restore(context: RepairContext, changelog: str) -> None:
+    """Writes each damaged partition of a changelog from the local table that was found for it."""
+    for tp, table in context.tables.items():
         if tp.topic != changelog:
             continue
         offsets = {}
@@ -28,18 +29,21 @@ async def restore(site: Site, changelog: str) -> None:
             with open_state(table, tp.partition) as state, progress(f"Writing {changelog}") as bar:
                 offsets = state.position.offsets if state.position else {}
                 for records in _records(state):
-                    await send_once(site.cluster.connection, {tp: records})
+                    await send_once(context.cluster.connection, {tp: records})
                     bar.advance(len(records))
-        await send_once(site.cluster.connection, {tp: [_position(offsets)]})
+        await send_once(context.cluster.connection, {tp: [_position(offsets)]})
 
 
-async def restore_route(site: Site, changelog: str) -> None:
-    """Route reads in order, so it has read up to the last input that it passed on."""
-    cluster, inputs = site.cluster, site.cluster.topics.inputs.values()
-    read_to = Counter(await site.read_to(cluster.topics.route))
-    async for tp, offset in site.routed():
+async def restore_route(context: RepairContext, changelog: str) -> None:
+    """Writes the route stage's positions.
+
+    It reads in order, so it has read up to the last input that it passed on.
+    """
+    cluster, inputs = context.cluster, context.cluster.topics.inputs.values()
+    read_to = Counter(await context.read_to(cluster.topics.route))
+    async for tp, offset in context.routed():
         read_to[tp] = max(read_to[tp], offset + 1)
-    if any((await cluster.start_offsets(*inputs)).values()) or len(site.damaged) > 1:
+    if any((await cluster.start_offsets(*inputs)).values()) or len(context.damaged) > 1:
         read_to |= Counter(await cluster.positions())  # not every outcome may be left
     sends = {
         tp: [_position({name: read_to[name, tp.partition] for name in inputs})]
@@ -61,10 +65,13 @@ def _records(state: State) -> Iterator[list[Outgoing]]:
 
 
 def _is_claim(key: bytes) -> bool:
-    """A claim is stored under its month, and everything else under a word."""
+    """Returns whether a key is a claim's: those begin with a month, and others with a word."""
     return key[:1].isdigit() or key.startswith(b"undated")
 
 
 def _position(offsets: dict[str, int]) -> Outgoing:
-    """A new lineage has every worker rebuild its copy, whose offsets are the old log's."""
+    """Returns a position with a new lineage.
+
+    That makes every worker rebuild its local copy, whose offsets are those of the old log.
+    """
     return POSITION, pack(Position(uuid.uuid4().hex, offsets))

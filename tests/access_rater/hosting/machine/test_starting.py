@@ -1,8 +1,7 @@
-"""What `serve` checks before it starts Kafka, and how it keeps its parts."""
+"""What `serve` checks before it starts Kafka."""
 
 import shutil
 import socket
-import sys
 import threading
 from types import SimpleNamespace
 
@@ -12,7 +11,6 @@ from access_rater.hosting.local_kafka import free_port
 from access_rater.hosting.machine.broker import Ports
 from access_rater.hosting.machine.company import Company
 from access_rater.hosting.machine.home import Home
-from access_rater.hosting.machine.parts import Part
 from access_rater.hosting.machine.supervisor import serve
 from rating.errors import ConfigError, OperatingError
 from tests.support.company import COMPANY
@@ -84,24 +82,14 @@ def test_kafka_is_not_started_on_a_full_disk(tmp_path, monkeypatch):
     assert not home.deployment.exists()
 
 
-@pytest.mark.parametrize(("status", "starts"), [(1, [0, 1]), (2, [0])])
-def test_a_part_that_fails_is_started_again_and_one_that_refuses_is_not(status, starts):
-    started = []
-    part = Part("worker", [sys.executable, "-c", f"exit({status})"], started.append, 5)
-    eventually(lambda: part.keep_running() or part.refused or len(started) == 2)
-    part.keep_running()
-    part.stop()
-    assert started == starts
-
-
 def test_serve_waits_for_a_backup_of_its_stopped_home(tmp_path, caplog):
     home, entered = Home(tmp_path), threading.Event()
 
     def start():
-        with home.taken():
+        with home.exclusive_lock():
             entered.set()
 
-    with home.kept_still():
+    with home.shared_lock():
         (starting := threading.Thread(target=start)).start()
         eventually(lambda: "waiting for a backup" in caplog.text)
         assert not entered.is_set()
@@ -110,7 +98,7 @@ def test_serve_waits_for_a_backup_of_its_stopped_home(tmp_path, caplog):
 
 
 def test_a_command_refuses_a_home_and_a_broker_that_disagree(tmp_path):
-    with (home := Home(tmp_path)).taken():
+    with (home := Home(tmp_path)).exclusive_lock():
         home.note_broker("127.0.0.1:1")
         assert (
             "Keep one"
