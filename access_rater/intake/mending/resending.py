@@ -84,7 +84,7 @@ class Resending:
         self.matcher.close()
         if count := len(self.superseded):
             items = counted(count, "earlier suspense item")
-            notice = f"With a worker running, `recycle` closes {items} of these records."
+            notice = f"To close {items} of these records, publish again with a worker running."
             try:
                 if await has_worker(self._cluster):
                     async with open_run(self._cluster, "publish", self._config) as run:
