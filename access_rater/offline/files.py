@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ import msgspec
 
 from access_rater.charges.gaps import Gaps
 from access_rater.sources.slices import rated_slices
+from access_rater.support.scratch import scratch_folder
 from rating.config import Config
 from rating.end_user.charges import Issue, MonthlyCharge, record_of
 from rating.end_user.days import Month
@@ -51,8 +51,7 @@ def rate_into(
     out.mkdir(parents=True, exist_ok=True)
     gc.freeze()
     # Beside the results, since a system's temporary folder is often held in memory.
-    with tempfile.TemporaryDirectory(dir=out, prefix=".rating-") as folder:
-        scratch = Path(folder)
+    with scratch_folder(".rating-", inside=out) as scratch:
         memory = Rocks(scratch / "identities")
         try:
             result = _rate(scratch, batches, Rater(config), memory, periods, notify)

@@ -1,6 +1,5 @@
 """Shows how a file's first records are read, and what would become of them."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from heapq import nsmallest
@@ -19,6 +18,7 @@ from access_rater.sources.reading import batched, files_of, opened, read_files
 from access_rater.sources.settings import Source
 from access_rater.sources.slices import rated_slices
 from access_rater.support.progress import progress
+from access_rater.support.scratch import scratch_folder
 from rating.config import Config
 from rating.errors import ConfigError
 from rating.inputs import Readable, Received
@@ -125,7 +125,7 @@ def _outcomes(records: list[Received], rater: Rater) -> list[str]:
     """They are rated together, so that rows on one channel show what each would be billed."""
     numbered = [replace(r, origin=replace(r.origin, offset=at)) for at, r in enumerate(records)]
     said: dict[int | None, str] = {}
-    with tempfile.TemporaryDirectory() as folder, closing(Rocks(Path(folder))) as memory:
+    with scratch_folder("preview-") as folder, closing(Rocks(folder)) as memory:
         for batch in rated_slices([numbered], rater, memory):
             for rated in batch.rated:
                 said[rated.origin.offset] = f"rated for {rated.customer} as {rated.element}"

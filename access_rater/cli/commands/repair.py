@@ -44,24 +44,24 @@ def command(
 
     async def repair() -> None:
         async with open_cluster(connection, prefix, deployed=False, guarded=False) as cluster:
-            site, plan = await plan_repair(cluster, list(data_dirs))
-            for mend in plan:
-                click.echo(f"{mend.topic}: {mend.repair}")
-                if mend.lost:
-                    click.echo(f"  Lost: {mend.lost}")
+            context, plan = await plan_repair(cluster, list(data_dirs))
+            for step in plan:
+                click.echo(f"{step.topic}: {step.repair}")
+                if step.lost:
+                    click.echo(f"  Lost: {step.lost}")
             if not plan:
                 click.echo("The deployment is whole, and needs no repair.")
             elif dry_run:
                 click.echo("Nothing has been changed.")
-            elif any(mend.lost for mend in plan) and not accept_loss:
+            elif any(step.lost for step in plan) and not accept_loss:
                 raise ConfigError(
                     "Nothing has been changed. To have back what is lost, restore all of Kafka "
                     "from a backup. To go on without it, give --accept-loss."
                 )
             else:
-                await carry_out(site, plan, topic_settings)
+                await carry_out(context, plan, topic_settings)
                 # Only now is the trail's own topic sure to be sound.
-                details = {"topics": [mend.topic for mend in plan], "accept_loss": accept_loss}
+                details = {"topics": [step.topic for step in plan], "accept_loss": accept_loss}
                 await record_once(cluster, command_actor(), "repair", "done", details)
                 click.echo("Repaired. Start the workers, and then run `reconcile`.")
 

@@ -1,7 +1,6 @@
 """Sets the demo up, and takes it down."""
 
 import asyncio
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -21,6 +20,7 @@ from access_rater.hosting.local_kafka import BrokerUnavailable, LocalKafka, free
 from access_rater.offline import rate_into
 from access_rater.sources import read_files
 from access_rater.sources.configuration import load, starter_file
+from access_rater.support.scratch import scratch_folder
 from rating.calendar import days_of, period_of
 from rating.config import Config
 from topics.client.connection import Connection
@@ -44,7 +44,7 @@ class Demo:
 def run_demo(demo: Demo) -> None:
     started = time.monotonic()
     with ExitStack() as running:
-        folder = Path(running.enter_context(tempfile.TemporaryDirectory(prefix="access-rater-")))
+        folder = running.enter_context(scratch_folder("access-rater-"))
         company_file, events = folder / "carrier.toml", folder / "events.jsonl"
         company_file.write_text(starter_file(), encoding="utf-8")
         config = load(company_file)

@@ -1,15 +1,14 @@
 """Reads both sides, finds the offset between their clocks, and matches their calls."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 from access_rater.intake.comparison.sides import Side, calls_of
 from access_rater.intake.comparison.store import Calls
 from access_rater.sources import read_files
 from access_rater.support.progress import progress
+from access_rater.support.scratch import scratch_folder
 from rating.comparison.calls import Pair
 from rating.comparison.clocks import Offset, offsets_in
 from rating.comparison.matching import WINDOW_MS, matched
@@ -64,7 +63,7 @@ def compare(
         name: read_files(s.files, f"Rating the {name}", s.source) for name, s in sides.items()
     }
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="comparing-")))
+        folder = stack.enter_context(scratch_folder("comparing-"))
         ours, theirs = (stack.enter_context(closing(Calls(folder / f"{n}.db"))) for n in sides)
         for (name, side), store in zip(sides.items(), (ours, theirs), strict=True):
             store.fill(calls_of(side, batches[name], Rater(config), folder / name))

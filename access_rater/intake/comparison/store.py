@@ -1,18 +1,15 @@
 """One side's calls, kept on disk so that they can be read by time or by number."""
 
-import sqlite3
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import msgspec
 
+from access_rater.support.scratch import open_scratch_database
 from rating.comparison.calls import Recorded, whole_calls
 from rating.comparison.clocks import MAX_OFFSET_MS
 
 _SCHEMA = """
-PRAGMA journal_mode = OFF;
-PRAGMA synchronous = OFF;
-PRAGMA cache_size = -8192;
 CREATE TABLE channel_rows (channel, start_ms, billed_ms, call);
 CREATE TABLE calls (start_ms, called, calling, billed_ms, call);
 """
@@ -38,7 +35,7 @@ _encode, _decode = msgspec.msgpack.Encoder().encode, msgspec.msgpack.Decoder(Rec
 class Calls:
     def __init__(self, path: Path) -> None:
         self.count = 0
-        self._database = sqlite3.connect(path)
+        self._database = open_scratch_database(path, cache_kib=8192)
         self._database.executescript(_SCHEMA)
 
     def fill(self, rows: Iterable[Recorded]) -> None:

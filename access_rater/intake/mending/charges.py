@@ -1,9 +1,9 @@
 """Finds the charge that a row got under earlier settings, which gave it another identity."""
 
-import sqlite3
 from collections.abc import Iterable
 
 from access_rater.history.outcomes import history
+from access_rater.support.scratch import open_scratch_database
 from rating.events import Call, call_times
 from rating.identity import fingerprint_of, key_of
 from rating.inputs import Readable
@@ -15,7 +15,7 @@ class Charges:
     """The standing charges of one source's files, kept on disk since there may be millions."""
 
     def __init__(self) -> None:
-        self._scratch = sqlite3.connect("")
+        self._scratch = open_scratch_database()
         self._scratch.execute(
             "CREATE TABLE charges (key PRIMARY KEY, fingerprint, line, at, heir) WITHOUT ROWID"
         )

@@ -13,6 +13,7 @@ from access_rater.sources.pairing.parts import Context, Join, Joined, Part, Pass
 from access_rater.sources.pairing.store import Store
 from access_rater.sources.settings import Source
 from access_rater.support.progress import progress
+from access_rater.support.scratch import open_scratch_database
 from rating.inputs import Problem, Received
 
 log = logging.getLogger(__name__)
@@ -32,7 +33,7 @@ class Pairing:
         self.files: dict[str, str] = {}  # the names of those behind the latest batch, by identity
         self._source = source
         self._join = join
-        self._database = database or sqlite3.connect("")
+        self._database = database or open_scratch_database()
         scope = scope and f"{scope}/{source.format}"
         self._store = Store(self._database, scope, lasts=database is not None)
         self._counts: Counter[str] = Counter()
