@@ -101,7 +101,7 @@ def _fields(kind: Kind, chosen: Mapping[str, str]) -> dict[str, Field]:
     for name, usual in headings.items():
         # Only a reference may be in one column for a check and in another for a transfer.
         several = Several.FIRST_FILLED if name == "reference" else Several.LIKELIEST
-        named = (column_name(chosen[name]),) if name in chosen else ()
+        named = (column_name(chosen[name]) or chosen[name].strip(),) if name in chosen else ()
         fields[name] = Field(name, tuple(usual), several, named)
     if kind == "payment":
         for name, others in _MONEY_OUT.items():
@@ -112,21 +112,26 @@ def _fields(kind: Kind, chosen: Mapping[str, str]) -> dict[str, Field]:
 def _read_table(path: Path, fields: Mapping[str, Field]) -> Table:
     """Returns the table whose header has the likeliest heading for amounts, less its repeats."""
     amount_headings = [str(each) for each in fields["amount"].named or fields["amount"].headings]
+    named = {heading for each in fields.values() for heading in each.named}
+
+    def name_of(title: str) -> str:
+        """A title with no letter or digit, such as `$` or `#`, has a heading only if named."""
+        return title.strip() if title.strip() in named else column_name(title)
+
+    def has_amounts(head: str) -> bool:
+        return any(name_of(title) in amount_headings for title in re.split("[,\n]", head))
+
     # An amount that is merged down two rows was still paid only once.
-    text = read_text(path, partial(_has_amounts, amount_headings), fill_merged=False)
+    text = read_text(path, has_amounts, fill_merged=False)
     file = printable(path.name)
     for heading in amount_headings:
-        if table := find_table(text, file, list(fields.values()), needed=(heading,)):
-            rows = [r for r in table.rows if column_name(r.values.get(heading, "")) != heading]
+        if table := find_table(text, file, list(fields.values()), (heading,), name_of=name_of):
+            rows = [r for r in table.rows if name_of(r.values.get(heading, "")) != heading]
             return replace(table, rows=rows)
     raise ConfigError(
         f"{file} is not a spreadsheet with a column of amounts. Its first rows must hold the "
         "headings. Name the column with --column amount=HEADING."
     )
-
-
-def _has_amounts(amount_headings: list[str], head: str) -> bool:
-    return any(column_name(title) in amount_headings for title in re.split("[,\n]", head))
 
 
 def _is_money_out(table: Table, row: Row) -> bool:

@@ -40,6 +40,13 @@ def test_a_file_as_it_is_really_saved_reads_like_a_clean_one(read, content):
     assert read(content) == EXPECTED
 
 
+def test_a_heading_with_no_letters_can_be_named(read):
+    content = CLEAN.replace("amount", "$").replace("reference", "#")
+    assert read(content, amount="$", reference="#") == EXPECTED
+    with pytest.raises(ConfigError, match="--column amount=HEADING"):
+        read(content, amount="%")
+
+
 def test_an_unusual_heading_is_asked_for_and_can_be_named(read):
     content = CLEAN.replace("customer", "Received From")
     with pytest.raises(ConfigError, match="--column customer=HEADING"):
