@@ -17,7 +17,7 @@ _CIRCUITS = 2000
 _READ = """
 import sys, time
 from pathlib import Path
-from access_rater.configuration import load
+from access_rater.sources.configuration import load
 from access_rater.sources import read_files, source_named
 source, started = source_named(load(Path(sys.argv[1])), "ss7"), time.process_time()
 for _ in read_files([Path(sys.argv[2])], "Reading", source): pass
