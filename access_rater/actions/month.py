@@ -92,10 +92,12 @@ async def close(
         "period": period,
         "bill_date": bill_date,
         "accept_unbilled": accept_unbilled,
-        "accepted_findings": list(dict.fromkeys(finding.check for finding in findings)),
+        "accepted_findings": _checks(findings),
     }
     async with context.recorded_run("close", details) as (run, outcome):
         assert run is not None, "its dry run is `draft_close`"
+        # The console reviews in its precondition, and so has its findings only now.
+        outcome.details["accepted_findings"] = _checks(findings)
         if manifest := await earlier_close(context.cluster, period):
             outcome.result = already_closed(period)
             return manifest, False
@@ -119,6 +121,10 @@ def already_closed(period: str) -> str:
 
 def what_is_billed(statements: int, total: str) -> str:
     return f"{counted(statements, 'statement')} for {dollars(total)}"
+
+
+def _checks(findings: Sequence[OpenFinding]) -> list[str]:
+    return list(dict.fromkeys(finding.check for finding in findings))
 
 
 async def _bill_date(context: Context, period: str, given: date | None) -> date:

@@ -16,7 +16,10 @@ async def read_trail(cluster: Cluster, search: str = "") -> list[TrailEntry]:
     async for entry in read_trail_entries(cluster):
         first = entries.setdefault(entry.id, entry)
         if first.outcome == "started":  # A later record never changes who, what or why.
-            entries[entry.id] = replace(first, outcome=entry.outcome, result=entry.result)
+            details = entry.details | first.details
+            entries[entry.id] = replace(
+                first, details=details, outcome=entry.outcome, result=entry.result
+            )
     words = search.casefold().split()
     return [entry for entry in entries.values() if all(word in _text_of(entry) for word in words)]
 

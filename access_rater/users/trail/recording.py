@@ -5,7 +5,7 @@ import logging
 import secrets
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -30,6 +30,7 @@ _Ending = Literal["done", "failed"]
 @dataclass
 class Outcome:
     result: str | None = None  # a sentence, which the action gives once it knows
+    details: dict[str, object] = field(default_factory=dict)  # those not known at the start
 
 
 @asynccontextmanager
@@ -50,6 +51,7 @@ async def recorded(
     except BaseException as error:
         await _end(cluster, entry, "failed", str(error) or "It was cut short.", _FAILURE_SECONDS)
         raise
+    entry = replace(entry, details=entry.details | _texts(outcome.details))
     await _end(cluster, entry, "done", outcome.result, _WRITE_SECONDS)
 
 
@@ -72,7 +74,7 @@ def _started(by: Actor, action: str, details: Mapping[str, object], note: str | 
         via=by.via,
         where=_text(by.where),
         action=action,
-        details={name: _text(value) for name, value in details.items() if value},
+        details=_texts(details),
         note=note,
         outcome="started",
     )
@@ -114,6 +116,10 @@ async def _end(
         log.warning(
             "the audit trail has the start of this %s, but not its end: %r", entry.action, error
         )
+
+
+def _texts(details: Mapping[str, object]) -> dict[str, str]:
+    return {name: _text(value) for name, value in details.items() if value}
 
 
 def _text(value: object) -> str:

@@ -58,6 +58,7 @@ def test_a_month_goes_from_an_upload_to_a_payment_and_the_trail_has_it_all(deplo
         ("console", "payment", "done"),
         ("command", "payment", "done"),
     ]
+    assert "suspense" in trail[10]["details"]["accepted_findings"]
     void = trail[8]
     assert (void["who"], void["details"], void["note"]) == ("ann", {"ids": "b"}, "A test call")
     assert "Traceback" not in worker.log
