@@ -30,6 +30,8 @@ async def rerate(context: Context, scope: Scope) -> Corrected:
         outcome.result = f"{counted(events, 'event')} {'changed' if run else 'would change'}"
         if suspended:
             outcome.result += f"; {suspended:,} of them can no longer be rated, and go to suspense"
+        elif rows and not events:
+            outcome.result += f", but monthly charges {'did' if run else 'would'}"
     return Corrected(rows, events, suspended, outcome.result)
 
 

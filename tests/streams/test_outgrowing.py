@@ -3,20 +3,10 @@
 from decimal import Decimal
 
 from access_rater.cli.traffic import month_of_traffic
-from tests.support.accounts import EXCISE, KEEPING_COMPANY, call_worth
+from tests.support.accounts import EXCISE, FACILITY, KEEPING_COMPANY, call_worth
 from tests.support.billing import summed
 from tests.support.company import CONFIG, write_events
 from tests.support.deployment import Deployment, json_lines
-
-FACILITY = """
-[[customers.ACME.facilities]]
-id = "101/T1"
-element = "entrance-facility"
-office = "ATL"
-effective = 2025-10-01
-rate = "100.00"
-intrastate_rate = "100.00"
-"""
 
 
 def test_two_deployments_that_split_usage_at_a_month_bill_what_one_would(deployment, tmp_path):

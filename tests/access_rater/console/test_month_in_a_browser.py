@@ -1,6 +1,7 @@
 """Clerks take a month from a file to a payment in a real browser, at a worker on a real broker."""
 
 import csv
+import json
 import uuid
 import zipfile
 from decimal import Decimal
@@ -8,10 +9,10 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.accounts import KEEPING_COMPANY
+from tests.support.accounts import FACILITY, KEEPING_COMPANY
 from tests.support.browser import off_screen, running_chromium, watched_page
 from tests.support.company import write_events
-from tests.support.deployment import Deployment, json_lines, run
+from tests.support.deployment import Deployment, eventually, json_lines, run
 from tests.support.end_users import usf
 from tests.support.months import minutes
 from tests.support.subscribers import row, source, text_of
@@ -159,6 +160,8 @@ def test_a_month_goes_from_an_uploaded_file_to_a_payment(browser, company):
         )
         assert [entry["balance"] for entry in account] == ["18775.00", "8774.75"]
 
+        a_forgotten_facility_is_rerated_into_the_closed_month(page, company)
+
         page.get_by_role("link", name="Audit trail").click()
         expect(page.get_by_role("row", name=MARKUP)).to_contain_text("mia")
         expect(
@@ -170,6 +173,22 @@ def test_a_month_goes_from_an_uploaded_file_to_a_payment(browser, company):
         expect(page.get_by_role("link", name="Audit trail")).to_have_count(0)
 
     a_viewer_can_read_it_all_on_a_phone(browser, company)
+
+
+def a_forgotten_facility_is_rerated_into_the_closed_month(page, company):
+    def config_in_use():
+        return json.loads(company.workers[0].get("/api/overview")[1])["config"]
+
+    was, dialog = config_in_use(), page.get_by_role("dialog")
+    company.config.write_text(company.config.read_text() + FACILITY)
+    eventually(lambda: config_in_use() != was)
+    go_to(page, "Mend")
+    press(page, "Rerate…")
+    press(dialog, "See what would change")
+    expect(dialog).to_contain_text("0 events would change, but monthly charges would")
+    expect(dialog.get_by_role("row", name="ACME")).to_contain_text("$18,875.00")
+    press(dialog, "Rerate")
+    dismiss(page, "0 events changed, but monthly charges did")
 
 
 def a_viewer_can_read_it_all_on_a_phone(browser, company):

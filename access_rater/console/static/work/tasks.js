@@ -211,7 +211,8 @@ export const TASKS = {
     title: ({ period, customer, office }) =>
       dotted(`Rerate ${monthName(period)}`, customer, office),
     show: (result) => listed(RERATED, result),
-    next: (job) => job.result.events + job.result.suspended > 0 && confirming(job, "Rerate"),
+    next: (job) =>
+      job.result.events + job.result.suspended + job.result.count > 0 && confirming(job, "Rerate"),
   },
   void: {
     role: "manager",
