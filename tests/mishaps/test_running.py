@@ -46,10 +46,10 @@ def test_odd_headers_and_an_open_transaction_hide_nothing(scene):
 
     def has_waited():
         scene.send([call()])
-        return worker.metric("last_commit_age_seconds") > 3
+        waited = worker.metric("wait_seconds", topic=topic, partition="0")
+        return waited > 2 and worker.metric("last_commit_age_seconds") > 3
 
     eventually(has_waited)
-    assert worker.metric("wait_seconds", topic=topic, partition="0") > 2
     assert worker.metric("wait_seconds", topic=topic, partition="1") == 0
 
     blocker.abort_transaction(60)

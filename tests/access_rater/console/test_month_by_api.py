@@ -94,7 +94,7 @@ def mend(ann, deployment):
     deployment.config.write_text(mended)
     eventually(lambda: ann.get("overview")["config"] != was)
     actions = {f["check"]: f["action"] for f in ann.job("review", **MONTH)["result"]["findings"]}
-    assert actions["stale_prices"] == {"route": "/api/rerate", "body": MONTH}
+    assert actions["stale_prices"] == {"route": "/api/rerate", "body": MONTH, "cause": None}
     assert actions["suspense"]["route"] == "/api/recycle"
     result = ann.job("recycle", **actions["suspense"]["body"])["result"]
     assert result["still_suspended"] == {"unknown_customer": 1}

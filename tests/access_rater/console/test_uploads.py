@@ -3,7 +3,8 @@ import os
 import pytest
 
 from access_rater.console import uploads as uploading
-from access_rater.console.uploads import NotTaken, Uploads
+from access_rater.console.errors import Refusal
+from access_rater.console.uploads import Uploads
 from rating.errors import ConfigError
 
 
@@ -37,7 +38,7 @@ async def test_a_name_is_never_a_path(tmp_path, given, kept):
 @pytest.mark.parametrize(("parts", "status"), [((b"123", b"456"), 413), ((), 400)])
 async def test_a_refused_upload_leaves_nothing(tmp_path, monkeypatch, parts, status):
     monkeypatch.setattr(uploading, "MAX_UPLOAD_BYTES", 5)
-    with pytest.raises(NotTaken) as refused:
+    with pytest.raises(Refusal) as refused:
         await Uploads(tmp_path).receive("a.csv", "ann", 0, chunks(*parts))
     assert (refused.value.status, list((tmp_path / "uploads").iterdir())) == (status, [])
 
