@@ -61,7 +61,7 @@ def test_a_worker_becomes_ready_with_the_files_arguments(deployment, arguments):
     assert command == "worker"
     deployment.environment |= {"PATH": PATH, "TMPDIR": str(deployment.folder)}
     launcher = COMMAND if arguments is systemd_arguments else HOLD_REFUSAL
-    worker = deployment.start_worker(*options, command=launcher)
+    worker = deployment.start_worker(*options, command=launcher, forked=False)
     port = metrics_port if "--metrics-port" in line else worker.port
     eventually(lambda: worker.get("/readyz", port)[0] == 200)
     assert worker.stop() == 0

@@ -121,6 +121,7 @@ def run_worker_process():
     from streams.engine import feed, lane
     from tests.faults import unprotected
 
+    wire_producer()
     feed.SESSION_SECONDS = 2
     worker._TRIM_SECONDS = 4
     worker._SILENT_SECONDS = 2
@@ -149,9 +150,15 @@ def run_worker_process():
     process.main()
 
 
-def run_command():
+def run_supervisor():
+    """Wires no traps, since a process that is forked from it would have them twice."""
     supervisor.PROCESS_COMMAND = COMMAND
     supervisor._LONGEST_DELAY_SECONDS = supervisor._FIRST_DELAY_SECONDS = 0.1
+    cli.main()
+
+
+def run_command():
+    wire_producer()
     runs._DEAD_SECONDS = 0
     surround(runs.Run, "_commit", before=lambda _, sends: look_for_trap("command", sends))
     surround(accounts, "send_all", before=lambda _, sends: look_for_trap("command", sends))
@@ -159,5 +166,10 @@ def run_command():
 
 
 if __name__ == "__main__":
-    wire_producer()
-    run_command() if sys.argv[1:] else run_worker_process()
+    match sys.argv[1:]:
+        case []:
+            run_worker_process()
+        case ["worker", *_]:
+            run_supervisor()
+        case _:
+            run_command()

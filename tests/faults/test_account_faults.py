@@ -1,7 +1,6 @@
 """Clerks who work at once, and commands that are killed as they record or charge."""
 
 import signal
-import subprocess
 from decimal import Decimal
 
 import pytest
@@ -9,6 +8,7 @@ import pytest
 from tests.faults import saboteur
 from tests.faults.settings import THOROUGH
 from tests.faults.traps import Trap
+from tests.support import forks
 from tests.support.accounts import KEEPING_COMPANY, call_worth
 from tests.support.deployment import eventually, json_lines
 
@@ -18,9 +18,7 @@ CLERKS = 8 if THOROUGH else 3
 def start(trial, line):
     deployment = trial.deployment
     options = ["--config", deployment.config, *deployment.kafka_arguments]
-    return subprocess.Popen(
-        [*saboteur.COMMAND, *line.split(), *options], env=deployment.environment
-    )
+    return forks.start([*saboteur.COMMAND, *line.split(), *options], env=deployment.environment)
 
 
 def pay(amount, reference):

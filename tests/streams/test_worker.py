@@ -110,7 +110,7 @@ def test_bad_records_are_suspended_whole_and_stop_nothing(deployment):
 def test_identities_and_totals_survive_a_restart_and_a_deleted_state_folder(deployment):
     sent = []
     for number, delete_state in enumerate((False, True, False), 1):
-        worker = deployment.start_worker()
+        worker = deployment.start_worker(forked=False)  # so that each has its own hash seed
         sent += [lnp_query(id=f"{number}-{n}") for n in range(10)]
         deployment.publish(*sent)
         assert [line["quantity"] for line in deployment.totals()] == [10 * number]

@@ -3,7 +3,6 @@
 import json
 import os
 import signal
-import subprocess
 import sys
 import time
 import urllib.error
@@ -15,16 +14,15 @@ import confluent_kafka
 from prometheus_client.parser import text_string_to_metric_families
 
 from access_rater.hosting.local_kafka import free_port
+from tests.support import forks
 from tests.support.company import COMPANY, write_events
 
 COMMAND = [sys.executable, "-m", "access_rater"]
 
 
 def run(*arguments, status=0, **options):
-    """Runs `access-rater`, and checks its exit status."""
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
-    )
+    """Runs `access-rater`, and checks its exit status. `options` are those of `forks.run`."""
+    done = forks.run([*COMMAND, *arguments], **options)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
@@ -46,13 +44,13 @@ def eventually(condition, seconds=60):
 class RunningWorker:
     """A `worker` command, in a process group of its own."""
 
-    def __init__(self, command, port, data_dir, log_path, environment):
+    def __init__(self, command, port, data_dir, log_path, environment, forked=False):
         self.port = port
         self.data_dir = data_dir
         self._log_path = log_path
         with log_path.open("ab") as log:
-            self.process = subprocess.Popen(
-                command, stdout=log, stderr=log, env=environment, start_new_session=True
+            self.process = forks.start(
+                command, stdout=log, stderr=log, env=environment, forked=forked
             )
 
     @property
@@ -127,14 +125,14 @@ class Deployment:
     def run(self, command, *arguments, **options):
         return run(command, *self.kafka_arguments, *arguments, env=self.environment, **options)
 
-    def start_worker(self, *arguments, name="worker", command=COMMAND):
+    def start_worker(self, *arguments, name="worker", command=COMMAND, forked=True):
         """Workers with the same name have the same data folder."""
         port, data_dir = free_port(), self.folder / name
         options = ["--config", self.config, "--partitions", self.partitions]
         options += ["--port", port, "--data-dir", data_dir, *self.kafka_arguments, *arguments]
         log = self.folder / f"{name}-{len(self.workers)}.log"
         line = [*command, "worker", *map(str, options)]
-        self.workers.append(RunningWorker(line, port, data_dir, log, self.environment))
+        self.workers.append(RunningWorker(line, port, data_dir, log, self.environment, forked))
         return self.workers[-1]
 
     def publish(self, *events):

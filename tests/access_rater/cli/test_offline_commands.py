@@ -20,7 +20,17 @@ def test_the_file_that_init_writes_checks_generates_and_rates_as_it_is(tmp_path)
     run("init", cwd=tmp_path)
     assert "is valid" in run("check", "--config", "carrier.toml", cwd=tmp_path).stdout
     events = run("generate", "--config", "carrier.toml", "--count", 3000, cwd=tmp_path).stdout
-    done = run("rate", "--config", "carrier.toml", "--out", "out", "-", cwd=tmp_path, input=events)
+    done = run(
+        "rate",
+        "--config",
+        "carrier.toml",
+        "--out",
+        "out",
+        "-",
+        cwd=tmp_path,
+        input=events,
+        forked=False,
+    )
     assert done.stderr.startswith("3,000 received = 2,9")
     assert "no_rate" not in done.stderr
     elements = {line["element"] for line in json_lines((tmp_path / "out/totals.jsonl").read_text())}
@@ -34,7 +44,7 @@ def test_init_does_not_overwrite_a_file(company):
 
 def test_generate_repeats_for_a_seed_and_differs_for_another(company):
     first, again, other = (
-        run("generate", "--config", company, "--count", 50, "--seed", seed).stdout
+        run("generate", "--config", company, "--count", 50, "--seed", seed, forked=False).stdout
         for seed in (1, 1, 2)
     )
     assert first == again
