@@ -2,7 +2,7 @@
 
 import json
 from datetime import UTC, datetime
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
 from rating.batch import Batch
@@ -62,7 +62,12 @@ _built_in = cache(partial(read_from_disk, Path()))
 
 def config_of(company=COMPANY, files=None):
     """`files` has the text of each file that the company file names."""
-    return restore_config(_Texts({COMPANY_FILE: company, **(files or {})}))
+    return _restored(tuple({COMPANY_FILE: company, **(files or {})}.items()))
+
+
+@lru_cache(16)  # Reading a company takes longer than most of the tests that share it.
+def _restored(texts):
+    return restore_config(_Texts(texts))
 
 
 CONFIG = config_of()

@@ -3,6 +3,7 @@
 import shlex
 import subprocess
 import sys
+from functools import cache
 
 import click
 import pytest
@@ -28,6 +29,7 @@ def with_subcommands(name):
     return [name, *(f"{name} {word}" for word in below)]
 
 
+@cache
 def help_of(name, flag="--help"):
     result = CliRunner().invoke(cli, [*name.split(), flag], catch_exceptions=False)
     assert result.exit_code == 0
