@@ -1,22 +1,29 @@
+import gc
 import os
+import random
 import uuid
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import is_hypothesis_test, settings
 
 from access_rater.hosting.local_kafka import LocalKafka
+from tests.support import seeds
 from tests.support.admin import delete_topics
-from tests.support.brokers import container_broker, docker_answers, require_local_kafka
+from tests.support.brokers import docker_answers, require_local_kafka
 from tests.support.deployment import Deployment
-from tests.support.secure_kafka import running_secure_kafka
+from tests.support.shared_brokers import BorrowedBrokers, SharedBrokers
 from tests.support.simulation import Simulation
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.register_profile("seeded", derandomize=not seeds.IS_FRESH, deadline=None, database=None)
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.faults.trial")  # so that a failed verdict shows its figures
 
-KAFKA_FIXTURES = {"broker", "local_kafka", "secure_kafka"}
+BROKERS = pytest.StashKey()
+KAFKA_FIXTURES = {"broker", "local_broker", "local_kafka", "secure_kafka"}
+RANDOM_FIXTURES = {"chance", "seed"}
+FAULT_FOLDERS = {Path(__file__).parent / "faults", Path(__file__).parent / "mishaps"}
 KEPT_VARIABLES = {
     "ACCESS_RATER_CACHE_DIR",
     "ACCESS_RATER_MAVEN_MIRROR",
@@ -24,11 +31,36 @@ KEPT_VARIABLES = {
 }
 
 
+def pytest_configure(config):
+    gc.set_threshold(100_000, 20, 20)  # as the command does, since collections would find little
+    if hasattr(config, "workerinput"):
+        config.stash[BROKERS] = BorrowedBrokers(config.workerinput["brokers"])
+    else:
+        config.stash[BROKERS] = SharedBrokers()
+        config.add_cleanup(config.stash[BROKERS].close)
+
+
+def pytest_configure_node(node):
+    node.workerinput["brokers"] = node.config.stash[BROKERS].address
+
+
+def pytest_terminal_summary(terminalreporter):
+    if seeds.IS_FRESH:
+        terminalreporter.line(f"To repeat this run: make faults SEED={seeds.SEED}")
+
+
 @pytest.hookimpl(tryfirst=True)  # Before `-m` selects by mark.
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     for item in items:
-        if KAFKA_FIXTURES.intersection(getattr(item, "fixturenames", ())):
+        if KAFKA_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.kafka)
+        is_random = RANDOM_FIXTURES.intersection(item.fixturenames) or is_hypothesis_test(item.obj)
+        if is_random or item.path.parent in FAULT_FOLDERS:
+            item.add_marker(pytest.mark.faults)
+    if hasattr(config, "workerinput"):
+        # The slow files go first, so that the quick ones keep every worker busy to the end.
+        slow = {item.path for item in items if item.get_closest_marker("kafka")}
+        items.sort(key=lambda item: item.path not in slow)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -41,18 +73,32 @@ def _without_the_developers_settings(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def _no_kafka_without_its_mark(request, tmp_path_factory):
+    """Hides Kafka's jars from a test that lacks the mark, so that `make quick` starts no broker."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.node.get_closest_marker("kafka"):
+            empty = tmp_path_factory.getbasetemp() / "this-test-has-no-kafka-mark"
+            patch.setenv("ACCESS_RATER_CACHE_DIR", str(empty))
+            patch.setenv("ACCESS_RATER_MAVEN_MIRROR", empty.as_uri())
+        yield
+
+
 @pytest.fixture(scope="session")
-def broker(tmp_path_factory):
+def local_broker(pytestconfig):
+    """The bootstrap address of the run's own Kafka, which has SHORT_TIMERS."""
+    require_local_kafka()
+    return pytestconfig.stash[BROKERS].get("local")
+
+
+@pytest.fixture(scope="session")
+def broker(request, pytestconfig):
     """The bootstrap address of a Kafka that all tests share. Name topics with `prefix`."""
     if address := os.environ.get("ACCESS_RATER_TEST_BROKER"):
-        yield address
-    elif docker_answers():
-        with container_broker() as address:
-            yield address
-    else:
-        require_local_kafka()
-        with LocalKafka(tmp_path_factory.mktemp("broker")) as kafka:
-            yield kafka.bootstrap
+        return address
+    if docker_answers():
+        return pytestconfig.stash[BROKERS].get("container")
+    return request.getfixturevalue("local_broker")
 
 
 @pytest.fixture
@@ -85,14 +131,18 @@ def local_kafka(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def secure_kafka(tmp_path_factory):
+def secure_kafka(pytestconfig):
     """A broker with TLS and SASL listeners. `secure_kafka[mode]` says how to reach each."""
     require_local_kafka()
-    with running_secure_kafka(tmp_path_factory.mktemp("secure-kafka")) as kafka:
-        yield kafka
+    return pytestconfig.stash[BROKERS].get("secure")
 
 
 @pytest.fixture
 def simulation(tmp_path):
     with Simulation(tmp_path) as simulation:
         yield simulation
+
+
+@pytest.fixture
+def chance():
+    return random.Random(seeds.SEED)

@@ -3,27 +3,18 @@ from contextlib import ExitStack
 
 import pytest
 
-from access_rater.hosting.local_kafka import LocalKafka
 from tests.faults import settings
 from tests.faults.trial import Trial
-from tests.support.brokers import require_local_kafka
 from tests.support.deployment import Deployment
+from tests.support.seeds import SEED
 
 _figures = {}
 
 
-@pytest.fixture(scope="session")
-def kafka(tmp_path_factory):
-    """The suite's own, since it kills it."""
-    require_local_kafka()
-    with LocalKafka(tmp_path_factory.mktemp("faults"), settings=settings.BROKER) as kafka:
-        yield kafka
-
-
 @pytest.fixture
-def broker(kafka):
-    kafka.start()
-    return kafka.bootstrap
+def broker(local_broker):
+    """Never one from outside, since the faults need its short timers."""
+    return local_broker
 
 
 @pytest.fixture
@@ -33,7 +24,7 @@ def trial_on(request, tmp_path, prefix):
 
         def start(address, events=-(-settings.EVENTS // settings.TRIALS)):
             deployment = Deployment(tmp_path, address, prefix, 4 if settings.THOROUGH else 2)
-            seed = settings.SEED * 100_000 + sum(request.node.name.encode())
+            seed = SEED * 100_000 + sum(request.node.name.encode())
             trial = Trial(deployments.enter_context(deployment), seed, events)
             _figures[request.node.name] = trial.figures
             return trial
@@ -49,7 +40,7 @@ def trial(trial_on, broker):
 def pytest_terminal_summary(terminalreporter):
     judged = {name: figures for name, figures in _figures.items() if figures["events"]}
     if settings.THOROUGH and judged:
-        terminalreporter.section(f"seed {settings.SEED}: 0 lost, 0 doubled and totals exact in")
+        terminalreporter.section(f"seed {SEED}: 0 lost, 0 doubled and totals exact in")
         terminalreporter.line(f"{'events':>10} {'faults':>7} {'aborted':>8}")
         for name, row in {**judged, "all": sum(judged.values(), Counter())}.items():
             counts = f"{row['events']:>10,} {row['faults']:>7} {row['aborted']:>8}"

@@ -1,17 +1,18 @@
 """A month's end in which every command, and the worker that carries it out, is killed."""
 
 import signal
-import subprocess
 
 import pytest
 
 from access_rater.cli.traffic.lines import month_of_lines
 from tests.faults import saboteur
-from tests.faults.settings import SEED, THOROUGH
+from tests.faults.settings import THOROUGH
 from tests.faults.traps import Trap
+from tests.support import forks
 from tests.support.billing import summed
 from tests.support.company import COMPANY, CONFIG, config_of, timed_call, write_events
 from tests.support.deployment import json_lines
+from tests.support.seeds import SEED
 
 CORRECTED = COMPANY.replace('["0902"]', '["0902", "9999"]') + (
     'contract_rates = [{ element = "orig-tandem", rate = "0.02", effective = 2025-01-01 }]'
@@ -22,7 +23,7 @@ TEST_CALLS = 50
 def run(trial, name, *arguments):
     deployment = trial.deployment
     line = [*saboteur.COMMAND, name, "--config", deployment.config, *deployment.kafka_arguments]
-    return subprocess.run([*line, *arguments], env=deployment.environment).returncode
+    return forks.start([*line, *arguments], env=deployment.environment).wait()
 
 
 def billed(statements):

@@ -4,8 +4,9 @@ import signal
 
 import pytest
 
-from tests.faults.settings import BROKER, THOROUGH
+from tests.faults.settings import THOROUGH
 from tests.faults.traps import Trap
+from tests.support.brokers import SHORT_TIMERS
 
 
 def kill_in_mid_transaction(trial, kafka, node, step):
@@ -14,7 +15,9 @@ def kill_in_mid_transaction(trial, kafka, node, step):
     trial.resume(held)
 
 
-def test_the_only_broker_is_killed_and_workers_say_so_and_recover(trial, kafka):
+def test_the_only_broker_is_killed_and_workers_say_so_and_recover(local_kafka, trial_on):
+    kafka = local_kafka(settings=SHORT_TIMERS)
+    trial = trial_on(kafka.bootstrap)
     workers = trial.start_workers(trial.deployment.partitions + 1)  # so that one is spare
     with trial.load.flowing():
         for step in ("partly-sent", "committing") if THOROUGH else ("partly-sent",):
@@ -33,9 +36,8 @@ def test_the_only_broker_is_killed_and_workers_say_so_and_recover(trial, kafka):
 
 @pytest.mark.timeout(900)
 @pytest.mark.skipif(not THOROUGH, reason="`make faults` runs it")
-def test_of_three_brokers_the_leaders_are_killed_in_turn(kafka, local_kafka, trial_on):
-    kafka.stop()
-    three = local_kafka(nodes=3, settings=BROKER)
+def test_of_three_brokers_the_leaders_are_killed_in_turn(local_kafka, trial_on):
+    three = local_kafka(nodes=3, settings=SHORT_TIMERS)
     trial = trial_on(three.bootstrap)
 
     def partitions():

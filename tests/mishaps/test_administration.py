@@ -6,8 +6,8 @@ import shutil
 import pytest
 from confluent_kafka import admin as kafka_admin
 
-from tests.faults.settings import BROKER
 from tests.mishaps.scene import Scene, long_form
+from tests.support.brokers import SHORT_TIMERS
 from tests.support.company import call, write_events
 from tests.support.deployment import Deployment, eventually
 from topics.client.connection import Connection
@@ -65,7 +65,7 @@ def test_the_auditor_names_input_that_was_removed_unread(billed):
 @pytest.mark.parametrize("part", ["", "cdr-0", f"{RATE}-0"], ids=["whole", "input", "changelog"])
 def test_a_broker_is_put_back_to_an_earlier_moment(local_kafka, tmp_path, prefix, part):
     """Whole, it is a backup and passes. One partition alone is damage, though its id is right."""
-    kafka = local_kafka(settings=BROKER)
+    kafka = local_kafka(settings=SHORT_TIMERS)
     data = kafka.data_dir / "node-0" / "data"
     with Deployment(tmp_path, kafka.bootstrap, prefix) as deployment:
         scene = Scene(deployment)
@@ -144,7 +144,7 @@ def test_users_with_the_first_releases_acls_still_work(local_kafka, tmp_path, pr
 def test_a_broker_that_is_down_at_the_first_start_costs_no_copy(
     local_kafka, prefix, tmp_path, caplog
 ):
-    kafka = local_kafka(nodes=3, settings=BROKER)
+    kafka = local_kafka(nodes=3, settings=SHORT_TIMERS)
     admin = Scene(Deployment(tmp_path, kafka.bootstrap, prefix)).admin
 
     async def ensure():

@@ -1,4 +1,3 @@
-import random
 import re
 from contextlib import closing
 
@@ -16,8 +15,7 @@ def test_a_reopened_store_still_writes_bloom_filters(tmp_path):
     assert int(re.search(r"filter block size=(\d+)", tables)[1]) > 1000
 
 
-def test_a_partition_that_is_cleared_gives_its_disk_back(tmp_path):
-    chance = random.Random(1)
+def test_a_partition_that_is_cleared_gives_its_disk_back(tmp_path, chance):
     with closing(Rocks(tmp_path)) as rocks:
         for partition in (0, 1):
             entries = {b"2026-11%d" % n: chance.randbytes(100) for n in range(10_000)}

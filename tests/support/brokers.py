@@ -14,6 +14,13 @@ from tests.support.programs import give_up
 
 IMAGE = "confluentinc/cp-kafka:7.9.1"
 
+# Kafka's defaults would have every fault wait for a timer.
+SHORT_TIMERS = {
+    "group.min.session.timeout.ms": 1000,
+    "log.cleaner.backoff.ms": 200,
+    "transaction.abort.timed.out.transaction.cleanup.interval.ms": 1000,
+}
+
 
 def require_local_kafka():
     """Skips the test where Java or the jars cannot be had; under CI=true, fails it."""

@@ -14,7 +14,8 @@ USERNAME = "rater"
 PASSWORD = "login-secret-4711"
 KEY_PASSWORD = "key-secret-0815"
 
-# Each listener's protocol. SCRAMONLY is there to refuse the other mechanisms.
+# Each listener's protocol. SCRAMONLY is there to refuse the other mechanisms, and ASTRAY to
+# advertise an address on which nothing listens.
 _LISTENERS = {
     "PLAINTEXT": "PLAINTEXT",
     "CONTROLLER": "PLAINTEXT",
@@ -23,6 +24,7 @@ _LISTENERS = {
     "SASL": "SASL_PLAINTEXT",
     "SASLTLS": "SASL_SSL",
     "SCRAMONLY": "SASL_PLAINTEXT",
+    "ASTRAY": "PLAINTEXT",
 }
 _MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
 MODES = (
@@ -49,6 +51,7 @@ class SecureKafka:
 
     files: Path
     addresses: dict[str, str]
+    dead_address: str
 
     def __getitem__(self, mode):
         connection = self._connections()[mode]
@@ -95,6 +98,7 @@ def running_secure_kafka(folder):
     write_credentials(folder)
     ports = {name: free_port() for name in _LISTENERS}
     addresses = {name: f"127.0.0.1:{port}" for name, port in ports.items()}
+    dead_address = f"127.0.0.1:{free_port()}"
     scram_users = [
         f"--add-scram={mechanism}=[name={USERNAME},password={PASSWORD}]"
         for mechanism in _MECHANISMS[1:]
@@ -102,10 +106,10 @@ def running_secure_kafka(folder):
     with LocalKafka(
         folder / "kafka",
         ports["PLAINTEXT"],
-        settings=_settings(folder, addresses),
+        settings=_settings(folder, addresses, dead_address),
         format_arguments=scram_users,
     ):
-        yield SecureKafka(folder, addresses)
+        yield SecureKafka(folder, addresses, dead_address)
 
 
 def write_credentials(folder):
@@ -139,12 +143,17 @@ def _pkcs8(certificate, password=None):
     )
 
 
-def _settings(folder, addresses):
+def _listeners(addresses):
+    return ",".join(f"{name}://{address}" for name, address in addresses.items())
+
+
+def _settings(folder, addresses, dead_address):
     modules = "org.apache.kafka.common.security"
     plain = f'{modules}.plain.PlainLoginModule required user_{USERNAME}="{PASSWORD}";'
     scram = f"{modules}.scram.ScramLoginModule required;"
     settings = {
-        "listeners": ",".join(f"{name}://{address}" for name, address in addresses.items()),
+        "listeners": _listeners(addresses),
+        "advertised.listeners": _listeners(addresses | {"ASTRAY": dead_address}),
         "listener.security.protocol.map": ",".join(map(":".join, _LISTENERS.items())),
         "controller.quorum.voters": f"0@{addresses['CONTROLLER']}",
         "ssl.keystore.type": "PEM",

@@ -94,12 +94,10 @@ async def test_one_live_server_in_the_list_is_enough(broker):
     assert await Connection(f"127.0.0.1:{free_port()},{broker}").check() is None
 
 
-async def test_broker_that_advertises_a_dead_address_is_explained(local_kafka):
-    dead = f"127.0.0.1:{free_port()}"
-    kafka = local_kafka(settings={"advertised.listeners": f"PLAINTEXT://{dead}"})
-    message = await refusal(Connection(kafka.bootstrap))
+async def test_broker_that_advertises_a_dead_address_is_explained(secure_kafka):
+    message = await refusal(Connection(secure_kafka.addresses["ASTRAY"]))
     assert "advertised.listeners" in message
-    assert dead in message
+    assert secure_kafka.dead_address in message
 
 
 async def test_each_unreachable_server_is_named():

@@ -13,6 +13,7 @@ from rating.totals import Totals, sum_shares
 from streams.stages import closing
 from tests.support.billing import close, recycle, replace, rerate, summed, void, write_off
 from tests.support.company import COMPANY, CONFIG, Run, config_of
+from tests.support.seeds import seeds
 from tests.support.simulation import Simulation
 
 MONTHS = ("2026-08", "2026-09", "2026-10")
@@ -41,7 +42,7 @@ def versions():
     ]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_statements_add_up_to_one_clean_run_and_never_change(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(closing, "SHEETS_PER_STEP", 1)
     chance, configs = random.Random(seed), versions()

@@ -19,6 +19,7 @@ from rating.rater import Rater
 from tests.support.at_rest import audit
 from tests.support.billing import recycle, replace, rerate, summed, void
 from tests.support.company import COMPANY, CONFIG, Run, body_of, call, config_of, verdicts
+from tests.support.seeds import seeds
 from tests.support.simulation import Simulation
 
 TEN = datetime(2026, 11, 10, 15, tzinfo=UTC)
@@ -129,12 +130,12 @@ def seconds_up(rows):
     return len(moments)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_the_stages_agree_with_rate_through_resends_voids_and_a_rerating(tmp_path, seed):
     chance = random.Random(seed)
     rows = random_rows(chance)
     sent = chance.sample(rows + rows[:8], len(rows) + 8)
-    with Simulation(tmp_path, partitions=3 if seed else 1, seed=seed) as simulation:
+    with Simulation(tmp_path, partitions=3 if seed % 6 else 1, seed=seed) as simulation:
         simulation.publish(*sent)
         counts, lines = offline(tmp_path / "all", chance.sample(sent, len(sent)))
         assert seconds(lines) == seconds_up(rows)

@@ -32,6 +32,7 @@ from tests.support.end_users import (
     service,
     usf,
 )
+from tests.support.seeds import seeds
 from tests.support.simulation import Simulation, Stopped
 from topics.formats.messages import Charges, read_for_rate
 
@@ -262,7 +263,7 @@ def any_lives(chance):
             yield service(tariff, charge, days[0], method="manual", until=until, **whose)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_late_repeated_and_shuffled_events_across_closes_give_the_bill_of_one_clean_run(
     tmp_path, monkeypatch, seed
 ):
