@@ -1,8 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+COMPILED := .venv/compiled
+QUICK_JAVA := .venv/quick-java
+JAVASCRIPT := tests/javascript
+NODE_INSTALLED := $(JAVASCRIPT)/node_modules/.installed
 
-.PHONY: all faults install demo test benchmark lint lock
+# A file's tests stay on one worker, so that its fixtures are made once. Files go in the order that
+# tests/conftest.py gives them.
+BY_FILE := --dist loadfile --no-loadscope-reorder
+
+.PHONY: all install demo compiled quick-java test quick faults benchmark
+.PHONY: lint lint-python lint-javascript lock
 
 all: lint test
 
@@ -20,16 +29,37 @@ $(INSTALLED): requirements.lock pyproject.toml
 demo: $(INSTALLED)
 	@$(BIN)/access-rater demo
 
-# Tests start the command hundreds of times, so it is compiled first. Many of them wait on Kafka,
-# so three at a time fill two cores.
-test: $(INSTALLED)
-	@$(BIN)/python -m compileall -q access_rater rating streams topics
-	$(BIN)/pytest --numprocesses 3 --dist worksteal --durations 15
+# Tests start many processes, and none should compile again what another has. Collecting the
+# tests compiles them, and leaves any error in one for the run itself to report.
+test quick faults compiled: export PYTHONDONTWRITEBYTECODE :=
+compiled: $(COMPILED)
 
-faults: SEED ?= 1
+$(COMPILED): $(INSTALLED)
+	@$(BIN)/python -m compileall -q access_rater rating streams topics
+	@$(BIN)/pytest --collect-only >/dev/null || true
+	@touch $@
+
+# Tests start dozens of brokers.
+quick-java: $(QUICK_JAVA)/java
+
+$(QUICK_JAVA)/java: access_rater/hosting/local_kafka/jars.lock | $(INSTALLED)
+	@echo "Preparing Kafka for the tests ..."
+	@$(BIN)/python -m tests.support.quick_java $(QUICK_JAVA)
+
+# Many tests wait on Kafka, so it takes four at a time to fill two cores.
+test: compiled quick-java
+	PATH="$(CURDIR)/$(QUICK_JAVA):$$PATH" $(BIN)/pytest --numprocesses 4 $(BY_FILE) --durations 15
+
+quick: lint compiled
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(BY_FILE) -m "not kafka"
+
+ifndef SEED
+faults: SEED := $(strip $(shell od -An -N2 -tu2 /dev/urandom))
+endif
 faults: EVENTS ?= 1000000
-faults: $(INSTALLED)
-	FAULTS_SEED=$(SEED) FAULTS_EVENTS=$(EVENTS) $(BIN)/pytest tests/faults tests/mishaps -v --timeout 3600
+faults: compiled
+	FAULTS_SEED=$(SEED) FAULTS_EVENTS=$(EVENTS) TESTS_FORK=no \
+		$(BIN)/pytest -m faults --hypothesis-seed $(SEED) -v --timeout 3600
 
 # In an environment of its own, since it needs Quix Streams.
 benchmark: $(INSTALLED)
@@ -38,11 +68,28 @@ benchmark: $(INSTALLED)
 		--compile-bytecode --editable '.[benchmark]'
 	.venv/benchmark/bin/python -m benchmarks $(PARTS)
 
-lint: $(INSTALLED)
+lint: lint-python lint-javascript
+
+lint-python: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+ifneq ($(shell command -v npm),)
+lint-javascript: $(INSTALLED) $(NODE_INSTALLED)
+	npm run --prefix $(JAVASCRIPT) --silent check
+else ifeq ($(CI),true)
+lint-javascript:
+	$(error npm is needed to check the console's JavaScript)
+else
+lint-javascript:
+	@echo "Skipping the console's JavaScript, since npm is not installed."
+endif
+
+$(NODE_INSTALLED): $(JAVASCRIPT)/package-lock.json
+	npm ci --prefix $(JAVASCRIPT) --no-audit --no-fund
+	@touch $@
 
 lock:
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra dev --universal --generate-hashes \
