@@ -13,6 +13,7 @@ from aiokafka import AIOKafkaProducer
 
 from access_rater import cli
 from access_rater.hosting.worker import supervisor
+from access_rater.support import child_process
 from tests.faults.traps import waiting_trap
 from topics.client import accounts
 from topics.client.record_batches import Batches
@@ -153,7 +154,7 @@ def run_worker_process():
 def run_supervisor():
     """Wires no traps, since a process that is forked from it would have them twice."""
     supervisor.PROCESS_COMMAND = COMMAND
-    supervisor._LONGEST_DELAY_SECONDS = supervisor._FIRST_DELAY_SECONDS = 0.1
+    child_process._LONGEST_DELAY_SECONDS = child_process._FIRST_DELAY_SECONDS = 0.1
     cli.main()
 
 

@@ -3,10 +3,11 @@
 from decimal import Decimal
 
 from access_rater.cli.traffic import month_of_traffic
-from tests.support.accounts import EXCISE, FACILITY, KEEPING_COMPANY, call_worth
+from tests.support.accounts import EXCISE, KEEPING_COMPANY, call_worth
 from tests.support.billing import summed
 from tests.support.company import CONFIG, write_events
 from tests.support.deployment import Deployment, json_lines
+from tests.support.facilities import facility
 
 
 def test_two_deployments_that_split_usage_at_a_month_bill_what_one_would(deployment, tmp_path):
@@ -34,7 +35,9 @@ def test_each_deployment_taxes_and_keeps_the_account_of_its_own_bills(deployment
     old = deployment
     (tmp_path / "new").mkdir()
     with Deployment(tmp_path / "new", old.broker, f"new-{old.prefix}", partitions=3) as new:
-        old.config.write_text(KEEPING_COMPANY + EXCISE + FACILITY)
+        old.config.write_text(
+            KEEPING_COMPANY + EXCISE + facility(effective="2025-10-01", rate="100.00")
+        )
         new.config.write_text(KEEPING_COMPANY + EXCISE)
         for each in (old, new):
             each.start_worker()

@@ -19,15 +19,6 @@ from topics.formats.results import encode
 DOLLAR_COMPANY = company_with_contract(("1.00", "2025-01-01"))
 KEEPING_COMPANY = DOLLAR_COMPANY + '\n[receivables]\nsince = "2025-10"\n'
 EXCISE = '[[taxes]]\nname = "Excise"\npercent = "3"\neffective = 2025-01-01\n'
-FACILITY = """
-[[customers.ACME.facilities]]
-id = "101/T1"
-element = "entrance-facility"
-office = "ATL"
-effective = 2025-10-01
-rate = "100.00"
-intrastate_rate = "100.00"
-"""
 NOT_KEEPING = config_of(DOLLAR_COMPANY)
 KEEPING = config_of(KEEPING_COMPANY)
 

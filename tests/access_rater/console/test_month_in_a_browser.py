@@ -9,11 +9,12 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.accounts import FACILITY, KEEPING_COMPANY
+from tests.support.accounts import KEEPING_COMPANY
 from tests.support.browser import off_screen, running_chromium, watched_page
 from tests.support.company import write_events
 from tests.support.deployment import Deployment, eventually, json_lines, run
 from tests.support.end_users import usf
+from tests.support.facilities import facility
 from tests.support.months import minutes
 from tests.support.subscribers import row, source, text_of
 
@@ -180,7 +181,9 @@ def a_forgotten_facility_is_rerated_into_the_closed_month(page, company):
         return json.loads(company.workers[0].get("/api/overview")[1])["config"]
 
     was, dialog = config_in_use(), page.get_by_role("dialog")
-    company.config.write_text(company.config.read_text() + FACILITY)
+    company.config.write_text(
+        company.config.read_text() + facility(effective="2025-10-01", rate="100.00")
+    )
     eventually(lambda: config_in_use() != was)
     go_to(page, "Mend")
     press(page, "Rerate…")
