@@ -51,7 +51,7 @@ class SecureKafka:
 
     files: Path
     addresses: dict[str, str]
-    dead_address: str
+    dead_address: str | None = None
 
     def __getitem__(self, mode):
         connection = self._connections()[mode]
