@@ -29,6 +29,8 @@ class RunningDemo:
                 stderr=log,
                 env=os.environ | {"TMPDIR": str(self._scratch)},
                 start_new_session=True,
+                # A shell's background job inherits an ignored SIGINT.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
 
     @property
