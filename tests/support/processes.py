@@ -1,5 +1,6 @@
 """Finds the processes that a test started."""
 
+import signal
 import subprocess
 
 
@@ -15,3 +16,8 @@ def group_members(group):
 
 def members_running(group, module):
     return [pid for pid, line in group_members(group).items() if line.endswith(f"-m {module}")]
+
+
+def heed_ctrl_c():
+    """A `preexec_fn`, since a shell's background job inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -13,6 +13,7 @@ from access_rater.cli import cli
 from access_rater.hosting.local_kafka import free_port
 from access_rater.hosting.local_kafka.data_dir import claimed
 from tests.support.brokers import require_local_kafka
+from tests.support.processes import heed_ctrl_c
 
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -29,8 +30,7 @@ def running(tmp_path):
         stderr=subprocess.PIPE,
         text=True,
         process_group=0,
-        # A shell's background job inherits an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c,
     ) as command:
         try:
             assert command.stdout.readline() == f"Kafka is ready at 127.0.0.1:{port}\n"

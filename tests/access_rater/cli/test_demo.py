@@ -13,7 +13,7 @@ import pytest
 
 from tests.support.brokers import require_local_kafka
 from tests.support.deployment import COMMAND, eventually, run
-from tests.support.processes import group_members, members_running
+from tests.support.processes import group_members, heed_ctrl_c, members_running
 
 
 class RunningDemo:
@@ -29,8 +29,7 @@ class RunningDemo:
                 stderr=log,
                 env=os.environ | {"TMPDIR": str(self._scratch)},
                 start_new_session=True,
-                # A shell's background job inherits an ignored SIGINT.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                preexec_fn=heed_ctrl_c,
             )
 
     @property

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from access_rater.hosting.local_kafka import free_port
-from tests.support.browser import running_chromium, watched_page
+from tests.support.browser import watched_page
 from tests.support.deployment import Deployment
 from tests.support.end_users import T583, connect
 from tests.support.months import PENNY_COMPANY, minutes
@@ -16,12 +16,6 @@ TOKEN = "a-token-for-this-test"
 MARKUP = "<img src=x onerror=alert(1)>"
 
 expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with running_chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import uuid
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import running_chromium, watched_page
+from tests.support.browser import watched_page
 from tests.support.deployment import Deployment, run
 from tests.support.months import PENNY_COMPANY, minutes
 
@@ -15,12 +15,6 @@ CITING = f"{MARKUP} See `access-rater manual operating#acls`, and run `access-ra
 CITED = f"{MARKUP} See access-rater manual operating#acls, and run `access-rater check`."
 
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with running_chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")

@@ -7,17 +7,11 @@ from playwright.sync_api import expect
 
 from access_rater.support.manual.files import files_in, manual_folder
 from access_rater.support.manual.pages import CONTENTS, Manual
-from tests.support.browser import running_chromium, watched_page
+from tests.support.browser import watched_page
 from tests.support.manual import served_manual, small_manual
 
 PHONE = {"width": 360, "height": 740}
 DESK = {"width": 1400, "height": 500}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with running_chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.accounts import KEEPING_COMPANY
-from tests.support.browser import off_screen, running_chromium, watched_page
+from tests.support.browser import off_screen, watched_page
 from tests.support.company import write_events
 from tests.support.deployment import Deployment, eventually, json_lines, run
 from tests.support.end_users import usf
@@ -24,12 +24,6 @@ NARROW = {"width": 390, "height": 800}
 COMPANY = KEEPING_COMPANY + usf("2025-Q4", "38.1") + source("subscribers")
 
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with running_chromium() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")
