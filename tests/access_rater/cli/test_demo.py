@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import subprocess
+import sys
 import urllib.request
 from contextlib import suppress
 from pathlib import Path
@@ -12,8 +13,12 @@ from pathlib import Path
 import pytest
 
 from tests.support.brokers import require_local_kafka
-from tests.support.deployment import COMMAND, eventually, run
+from tests.support.deployment import eventually, run
 from tests.support.processes import group_members, heed_ctrl_c, members_running
+
+# Under `python -m`, an interrupt that lands in an `exec`, as when a dataclass is being made, has
+# Python end by SIGINT even though the program caught it.
+SCRIPT = Path(sys.executable).with_name("access-rater")
 
 
 class RunningDemo:
@@ -24,7 +29,7 @@ class RunningDemo:
         self._scratch.mkdir()
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
-                [*COMMAND, "demo", "--count", "2000", *arguments],
+                [SCRIPT, "demo", "--count", "2000", *arguments],
                 stdout=log,
                 stderr=log,
                 env=os.environ | {"TMPDIR": str(self._scratch)},
